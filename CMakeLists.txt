@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.26...4.0)
+project(evopt LANGUAGES CXX)
+
+option(EVOPT_WERROR "Treat compiler warnings as errors" OFF)
+option(EVOPT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Threads REQUIRED)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.SABIModule)
+find_package(Cython MODULE REQUIRED)
+include(UseCython)
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS csrc/*/*.cpp)
+add_library(kernels STATIC ${kernel_sources})
+target_include_directories(kernels PUBLIC csrc)
+target_link_libraries(kernels PUBLIC Threads::Threads)
+
+if(MSVC)
+  target_compile_options(kernels PUBLIC /utf-8 PRIVATE /W3 $<$<BOOL:${EVOPT_WERROR}>:/WX>)
+else()
+  # No fused multiply-add, so that every instruction set gives the same bits. Nothing reads the
+  # floating-point flags or errno, and saying so lets loops with comparisons vectorise.
+  target_compile_options(kernels PUBLIC -ffp-contract=off -fno-trapping-math -fno-math-errno -Wall
+    $<$<BOOL:${EVOPT_WERROR}>:-Werror> PRIVATE -Wextra -Wpedantic -Wshadow)
+endif()
+
+if(EVOPT_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(kernels PUBLIC ${sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+  target_link_options(kernels PUBLIC ${sanitizers})
+endif()
+
+file(GLOB bindings CONFIGURE_DEPENDS src/evopt/_core/*.pyx)
+foreach(binding IN LISTS bindings)
+  cmake_path(GET binding STEM name)
+  cython_transpile(${binding} LANGUAGE CXX OUTPUT_VARIABLE generated
+    CYTHON_ARGS -3 -I ${CMAKE_SOURCE_DIR}/src)
+  python_add_library(${name} MODULE ${generated} WITH_SOABI USE_SABI 3.11)
+  target_include_directories(${name} PRIVATE src/evopt/_core)
+  target_link_libraries(${name} PRIVATE kernels)
+  install(TARGETS ${name} DESTINATION evopt/_core)
+endforeach()

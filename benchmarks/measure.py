@@ -1,0 +1,46 @@
+"""Timing and peak memory for the benchmarks, which compare two things in one run."""
+
+import json
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+
+# Linux reports a child's peak as at least its parent's, so a small process does the starting.
+_STARTER = """
+import json, resource, subprocess, sys, time
+started = time.perf_counter()
+try:
+    done = subprocess.run(sys.argv[2:], stdout=subprocess.PIPE, text=True, check=True,
+                          timeout=float(sys.argv[1]) or None)
+    output, finished = done.stdout, True
+except subprocess.TimeoutExpired:
+    output, finished = "", False
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+peak_mb = peak / (2**20 if sys.platform == "darwin" else 2**10)
+print(json.dumps([time.perf_counter() - started, peak_mb, finished, output]))
+"""
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    peak_mb: float
+    finished: bool
+    output: str
+
+
+def run_python(*arguments, timeout_s=0):
+    """Run a fresh interpreter with these arguments, and measure the whole process."""
+    command = [sys.executable, "-c", _STARTER, str(timeout_s), sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
+    return Usage(*json.loads(done.stdout))
+
+
+def best_seconds(work, rounds=3):
+    times = []
+    for _ in range(rounds):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)

@@ -1,0 +1,39 @@
+"""Where to build DC fast-charging stations, and how many chargers each needs.
+
+Only the names in `__all__` are public. They load on first use, which keeps the import quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from evopt._errors import InputError
+    from evopt.planning.api import evaluate, plan
+    from evopt.planning.result import Plan
+    from evopt.planning.sweeps import sweep
+    from evopt.scenario import Scenario
+    from evopt.siting.locate import Location, locate
+
+__all__ = ["InputError", "Location", "Plan", "Scenario", "evaluate", "locate", "plan", "sweep"]
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "_errors",
+    "Location": "siting.locate",
+    "Plan": "planning.result",
+    "Scenario": "scenario",
+    "evaluate": "planning.api",
+    "locate": "siting.locate",
+    "plan": "planning.api",
+    "sweep": "planning.sweeps",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'evopt' has no attribute {name!r}")
+    return getattr(import_module(f"evopt.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Thin Cython bindings, one for each kernel in csrc/."""

@@ -1,0 +1,72 @@
+// The only C++ that knows Python: it lends arrays to the kernels and hands their results back.
+#pragma once
+
+#include <Python.h>
+
+#include <bit>
+#include <cstring>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+
+#include "common/runtime.hpp"
+
+namespace evopt::bridge {
+
+// A signal's Python exception stays set, so Cython raises it in place of Interrupted.
+inline Runtime runtime(int jobs) {
+  return Runtime(jobs, [] {
+    const PyGILState_STATE state = PyGILState_Ensure();
+    const bool raised = PyErr_CheckSignals() != 0;
+    PyGILState_Release(state);
+    return raised;
+  });
+}
+
+template <class T>
+constexpr char kind_of = std::is_floating_point_v<T> ? 'f' : (std::is_signed_v<T> ? 'i' : 'u');
+
+// A flat, read-only view of a C-contiguous array, valid while the caller keeps the array.
+// Booleans are viewed as uint8_t.
+template <class T>
+std::span<const T> view(PyObject* array) {
+  Py_buffer buffer;
+  if (PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) != 0) {
+    throw std::invalid_argument("expected a contiguous array");
+  }
+  const char* codes = kind_of<T> == 'f' ? "fd" : (kind_of<T> == 'i' ? "bhilq" : "?BHILQ");
+  const bool matches = buffer.itemsize == sizeof(T) && std::strlen(buffer.format) == 1 &&
+                       std::strchr(codes, buffer.format[0]) != nullptr;
+  const std::span<const T> items(static_cast<const T*>(buffer.buf), buffer.len / sizeof(T));
+  PyBuffer_Release(&buffer);
+  require(matches, "an array has the wrong element type");
+  return items;
+}
+
+// Moves a vector into a flat NumPy array without copying it.
+template <class Vector>
+PyObject* to_array(Vector& items) {
+  using T = typename Vector::value_type;
+  items.reserve(1);  // NumPy refuses a null address
+  auto owned = std::make_unique<Vector>(std::move(items));
+  PyObject* owner = PyCapsule_New(owned.get(), nullptr, [](PyObject* capsule) {
+    delete static_cast<Vector*>(PyCapsule_GetPointer(capsule, nullptr));
+  });
+  if (!owner) return nullptr;
+  const Vector* kept = owned.release();
+  PyObject* module = PyImport_ImportModule("evopt._core.adoption");
+  PyObject* array =
+      module ? PyObject_CallMethod(
+                   module, "adopt", "OKnCn", owner,
+                   static_cast<unsigned long long>(std::bit_cast<std::uintptr_t>(kept->data())),
+                   static_cast<Py_ssize_t>(kept->size()), kind_of<T>,
+                   static_cast<Py_ssize_t>(sizeof(T)))
+             : nullptr;
+  Py_XDECREF(module);
+  Py_DECREF(owner);
+  return array;
+}
+
+}  // namespace evopt::bridge

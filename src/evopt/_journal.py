@@ -1,0 +1,73 @@
+"""The one channel for progress, warnings and assumptions.
+
+Everything goes to the logger "evopt", which the command line renders and a host can silence. It is
+also kept in the current run's journal, which is per thread so that two runs do not mix.
+"""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+LOGGER_NAME = "evopt"
+
+
+@dataclass
+class Journal:
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    def absorb(self, other: "Journal") -> None:
+        self.warnings += [text for text in other.warnings if text not in self.warnings]
+        self.assumptions += [text for text in other.assumptions if text not in self.assumptions]
+        for name, seconds in other.seconds.items():
+            self.seconds[name] = self.seconds.get(name, 0.0) + seconds
+
+
+_current: ContextVar[Journal | None] = ContextVar("evopt_journal", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[Journal]:
+    """Collect what this thread says. Worker threads are not heard: speak from the caller."""
+    journal = Journal()
+    token = _current.set(journal)
+    try:
+        yield journal
+    finally:
+        _current.reset(token)
+
+
+def _journal() -> Journal:
+    return _current.get() or Journal()
+
+
+def progress(text: str) -> None:
+    logging.getLogger(LOGGER_NAME).info(text)
+
+
+def warn(text: str) -> None:
+    """Something that the user should look into, in a full sentence."""
+    if text not in _journal().warnings:
+        _journal().warnings.append(text)
+        logging.getLogger(LOGGER_NAME).warning(text)
+
+
+def assume(text: str) -> None:
+    """A default or an inference that stood in for missing data, in a full sentence."""
+    if text not in _journal().assumptions:
+        _journal().assumptions.append(text)
+        logging.getLogger(LOGGER_NAME).debug(text)
+
+
+@contextmanager
+def stage(name: str, doing: str) -> Iterator[None]:
+    """Announce a stage and add its time to `seconds[name]`."""
+    progress(doing)
+    started = time.perf_counter()
+    yield
+    seconds = _journal().seconds
+    seconds[name] = seconds.get(name, 0.0) + time.perf_counter() - started

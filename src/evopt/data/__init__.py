@@ -1,0 +1,1 @@
+"""Frozen array types that the stages pass on. Units are hours, miles, kWh and money per day."""

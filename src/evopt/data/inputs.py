@@ -1,0 +1,25 @@
+"""Everything that a scenario's files hold."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from evopt.data.arrays import Floats
+from evopt.data.places import Network, Skims, Zones
+from evopt.data.sites import SiteTable
+from evopt.data.travel import Detectors, Evs, Trips
+
+
+@dataclass(frozen=True)
+class Inputs:
+    zones: Zones
+    sites: SiteTable
+    network: Network | None  # exactly one of network and skims
+    skims: Skims | None
+    trips: Trips | None  # exactly one of trips and evs
+    evs: Evs | None
+    detectors: Detectors | None
+    # Hours x purposes, in any scale: the paper's four columns, or the seven by direction, each in
+    # the order of evopt.data.purposes. The default table where the user gave none.
+    purposes: Floats
+    crs: str | None  # of every xy; "EPSG:4326" means lon/lat
+    files: tuple[Path, ...]  # all that were read, so that no result overwrites one

@@ -1,0 +1,30 @@
+"""Where each EV can charge, and where it does."""
+
+from dataclasses import dataclass
+
+from evopt.data.arrays import Floats, Indices, Offsets
+
+
+@dataclass(frozen=True)
+class Options:
+    """A sparse EV-by-site matrix of costs. Each row is sorted by cost, then by site."""
+
+    start: Offsets  # EV j's options are [start[j], start[j + 1])
+    site: Indices
+    cost: Floats
+    # By EV: the cost of the cheapest option that was cut off its row; inf where none was.
+    rest_cost: Floats
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+
+@dataclass(frozen=True)
+class Visits:
+    """One entry an EV. The numbers are NaN where `site` is -1, which means unserved."""
+
+    site: Indices
+    arrive_h: Floats  # wrapped into [0, 24)
+    energy_kwh: Floats
+    charge_h: Floats
+    detour_h: Floats

@@ -1,0 +1,32 @@
+"""A finished plan as tables: what the writers and the report are given."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from evopt.data.arrays import Floats
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Results:
+    # As docs/results.md describes them.
+    stations: "DataFrame"
+    evs: "DataFrame"
+    profile: "DataFrame"
+    summary: dict[str, Any]
+
+    crs: str | None
+    # zone, x, y, evs (that need a charge and start there), unserved
+    zones: "DataFrame"
+    # site, name, x, y of every candidate, chosen or not
+    candidates: "DataFrame"
+    # links x (x0, y0, x1, y1), and their capacities for the weight of the line
+    roads: Floats
+    road_capacity_per_h: Floats
+    # site, chargers, and the daily cost of chargers plus waiting under each queue model:
+    # deterministic, mmk (NaN where unstable), simulated
+    sizing_curves: "DataFrame"
+    # step, objective, lower_bound (NaN until there is one): the best so far of the main search
+    history: "DataFrame"

@@ -1,0 +1,79 @@
+"""Trips, and the EVs that make them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evopt.data.arrays import Floats, Indices, Labels
+
+ORIGIN_TYPES = ("home_single_family", "home_multi_family", "work", "other")
+HOME_OF_EITHER_KIND = len(ORIGIN_TYPES)
+
+
+@dataclass(frozen=True)
+class Trips:
+    """A day's car trips: the cells of an OD table, or the rows of a trip list."""
+
+    origin: Indices
+    destination: Indices
+    count: Floats  # positive, and already rescaled to `demand.daily_trips`
+
+    # A trip list has departure times. If all are whole hours, each is spread over its hour.
+    depart_h: Floats | None = None
+    # Index into ORIGIN_TYPES, HOME_OF_EITHER_KIND, or -1 to draw it from land use.
+    origin_type: Indices | None = None
+
+    # Without departure times, the traffic stage gives each cell a row of `hourly_shares`.
+    profile: Indices | None = None
+    hourly_shares: Floats | None = None  # profiles x 24; each row adds up to 1
+
+
+@dataclass(frozen=True)
+class Detectors:
+    xy: Floats  # detectors x 2, in the zones' coordinates
+    bearing_deg: Floats  # of the traffic counted, clockwise from north
+    counts: Floats  # detectors x 24
+
+
+@dataclass(frozen=True)
+class Evs:
+    """EV trips with their states of charge."""
+
+    ids: Labels
+    origin: Indices
+    destination: Indices
+    depart_h: Floats
+    initial_soc: Floats
+    desired_soc: Floats
+    vehicle: Indices  # position in the fleet; -1 in a user's list that does not say
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: NDArray[Any]) -> Self:
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(p, c.name) for p in parts]) for c in fields(cls)))
+
+
+@dataclass(frozen=True)
+class Day:
+    ev_trips: int
+    evs: Evs  # those that need a charge
+
+
+@dataclass(frozen=True)
+class VehicleClass:
+    name: str
+    share: float
+    battery_kwh: float
+    miles_per_kwh: float  # after the season factor
+    min_soc: float
+    max_soc: float
+    max_power_kw: float  # inf where the charger is the only limit
+    curve: tuple[tuple[float, float], ...]  # (state of charge, kW), joined by straight lines

@@ -1,0 +1,1 @@
+"""Trips and land use to the EVs that need a charge."""

@@ -1,0 +1,52 @@
+"""What all tables of settings share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """Data that the caller passed in place of a file.
+
+    `value` is a DataFrame; for an OD table it may be a square array in the skims' order; for a
+    network it is {"node": DataFrame, "link": DataFrame} with GMNS columns; for skims it is
+    {"time": array, "distance": array, "zone_ids": sequence or None}, each array zones x zones or
+    periods x zones x zones with periods of equal length.
+    """
+
+    name: str
+    value: Any
+
+    def __str__(self) -> str:
+        return f"the {self.name} table"
+
+
+def _source(value: object) -> Path | Held:
+    if isinstance(value, Held):
+        return value
+    if isinstance(value, str | Path) and str(value) and "\0" not in str(value):
+        return Path(value)
+    raise ValueError("it should be a path in quotes")
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return value
+
+
+_NUMBER = BeforeValidator(_not_a_flag)
+Source = Annotated[Path | Held, PlainValidator(_source)]
+Number = Annotated[float, _NUMBER]
+Whole = Annotated[int, _NUMBER]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Positive = Annotated[Number, Field(gt=0, le=1e12)]
+Money = Annotated[Number, Field(ge=0, le=1e15)]
+Hour = Annotated[Number, Field(ge=0, le=24)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)

@@ -1,0 +1,189 @@
+"""A whole scenario: what to read, what to assume and how to plan."""
+
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError, model_validator
+
+from evopt.data.travel import VehicleClass
+from evopt.scenario import overrides as dotted
+from evopt.scenario.base import Held, Table, Whole
+from evopt.scenario.file import read_toml
+from evopt.scenario.messages import explain
+from evopt.scenario.methods import (
+    ChargerSettings,
+    CostSettings,
+    EvaluationSettings,
+    PlanSettings,
+    TrafficSettings,
+)
+from evopt.scenario.sources import (
+    DemandSettings,
+    NetworkSettings,
+    SiteSettings,
+    SkimSettings,
+    ZoneSettings,
+)
+from evopt.scenario.vehicles import FleetClass, SocSettings, VehicleSettings
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
+
+
+class Scenario(Table):
+    """Validated settings, with the same names as in the TOML file. It reads no input itself."""
+
+    format: Literal[1] = 1
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
+    interval_min: Annotated[Whole, Field(ge=1, le=1440)] = 60
+    network: NetworkSettings | None = None
+    skims: SkimSettings | None = None
+    demand: DemandSettings
+    zones: ZoneSettings = Field(default_factory=ZoneSettings)
+    sites: SiteSettings = Field(default_factory=SiteSettings)
+    traffic: TrafficSettings = Field(default_factory=TrafficSettings)
+    soc: SocSettings = Field(default_factory=SocSettings)
+    vehicle: VehicleSettings = Field(default_factory=VehicleSettings)
+    fleet: tuple[FleetClass, ...] = ()
+    charger: ChargerSettings = Field(default_factory=ChargerSettings)
+    costs: CostSettings = Field(default_factory=CostSettings)
+    plan: PlanSettings = Field(default_factory=PlanSettings)
+    evaluation: EvaluationSettings = Field(default_factory=EvaluationSettings)
+
+    _file: Path | None = PrivateAttr(default=None)
+
+    @classmethod
+    def from_toml(
+        cls, path: str | PathLike[str], overrides: Mapping[str, Any] | None = None
+    ) -> Self:
+        """Read a scenario file. `overrides` maps dotted keys to values; None unsets a key."""
+        file = Path(path)
+        settings = read_toml(file)
+        dotted.anchor_paths(settings, file.absolute().parent)
+        return cls._build(settings, overrides or {}, file.absolute(), str(file))
+
+    @classmethod
+    def from_tables(
+        cls,
+        *,
+        time_min: "ArrayLike | None" = None,
+        distance_mi: "ArrayLike | None" = None,
+        zone_ids: Sequence[str | int] | None = None,
+        nodes: "DataFrame | None" = None,
+        links: "DataFrame | None" = None,
+        od: "DataFrame | ArrayLike | None" = None,
+        trips: "DataFrame | None" = None,
+        evs: "DataFrame | None" = None,
+        zones: "DataFrame | None" = None,
+        sites: "DataFrame | None" = None,
+        overrides: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Build a scenario from data in memory, with the columns that the files would have.
+
+        Give skims (`time_min` and `distance_mi`, zones x zones or periods x zones x zones, for
+        `zone_ids` or else zones 1 to n) or GMNS `nodes` and `links`; and one of `od`, `trips` and
+        `evs`. The data is copied.
+        """
+        held: dict[str, Any] = {
+            "demand.od": od,
+            "demand.trips": trips,
+            "demand.evs": evs,
+            "zones.path": zones,
+            "sites.path": sites,
+        }
+        if time_min is not None or distance_mi is not None:
+            held["skims.path"] = {"time": time_min, "distance": distance_mi, "zone_ids": zone_ids}
+        if nodes is not None or links is not None:
+            held["network.path"] = {"node": nodes, "link": links}
+        settings: dict[str, Any] = {"demand": {}}
+        for key, value in held.items():
+            if value is not None:
+                table, name = key.split(".")
+                source = Held(table if name == "path" else name, copy.deepcopy(value))
+                settings.setdefault(table, {})[name] = source
+        return cls._build(settings, overrides or {}, None, "scenario")
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> Self:
+        """A copy with some dotted keys changed."""
+        return self._build(stated(self), overrides, self._file, str(self._file or "scenario"))
+
+    @classmethod
+    def _build(
+        cls, settings: dict[str, Any], overrides: Mapping[str, Any], file: Path | None, origin: str
+    ) -> Self:
+        dotted.apply(settings, overrides, file.parent if file else Path.cwd())
+        try:
+            scenario = cls.model_validate(settings)
+        except ValidationError as error:
+            raise explain(error, cls, origin) from None
+        scenario._file = file
+        return scenario
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.network is None) == (self.skims is None):
+            raise ValueError("give exactly one of [network] and [skims]")
+        if 1440 % self.interval_min:
+            raise ValueError(
+                f"interval_min = {self.interval_min} does not divide the day; try 15, 30 or 60"
+            )
+        total = sum(vehicle.share for vehicle in self.fleet)
+        if self.fleet and not math.isclose(total, 1, abs_tol=0.0011):
+            raise ValueError(f"the [[fleet]] shares add up to {total:g}; make them add up to 1")
+        classes = fleet_of(self)
+        if len({vehicle.name for vehicle in classes}) < len(classes):
+            raise ValueError("two [[fleet]] classes have the same name; rename one")
+        for number, vehicle in enumerate(classes, start=1):
+            if vehicle.min_soc >= vehicle.max_soc:
+                table = f"fleet.{number}" if self.fleet else "vehicle"
+                raise ValueError(
+                    f"{table}.min_soc ({vehicle.min_soc:g}) should be below "
+                    f"{table}.max_soc ({vehicle.max_soc:g})"
+                )
+        return self
+
+
+def stated(table: BaseModel) -> dict[str, Any]:
+    """The settings that were given, as nested dictionaries, leaving out defaults."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, BaseModel):
+            return stated(value)
+        if isinstance(value, tuple):
+            return [plain(item) for item in value]
+        return dict(value) if isinstance(value, dict) else value
+
+    given = (name for name in type(table).model_fields if name in table.model_fields_set)
+    return {name: plain(value) for name in given if (value := getattr(table, name)) is not None}
+
+
+def file_of(scenario: Scenario) -> Path | None:
+    return scenario._file
+
+
+def fleet_of(scenario: Scenario) -> tuple[VehicleClass, ...]:
+    """The vehicle classes in full: [[fleet]] over [vehicle], or that one vehicle."""
+    classes = scenario.fleet or (FleetClass(share=1, name="default"),)
+    total = sum(given.share for given in classes)
+    fleet = []
+    for number, given in enumerate(classes, start=1):
+        own = given.model_fields_set & VehicleSettings.model_fields.keys()
+        vehicle = scenario.vehicle.model_copy(update={key: getattr(given, key) for key in own})
+        fleet.append(
+            VehicleClass(
+                name=given.name or f"class {number}",
+                share=given.share / total,
+                battery_kwh=vehicle.battery_kwh,
+                miles_per_kwh=vehicle.miles_per_kwh * vehicle.season_factor,
+                min_soc=vehicle.min_soc,
+                max_soc=vehicle.max_soc,
+                max_power_kw=vehicle.max_power_kw or math.inf,
+                curve=vehicle.curve or (),
+            )
+        )
+    return tuple(fleet)

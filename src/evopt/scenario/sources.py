@@ -1,0 +1,65 @@
+"""Settings that say where the inputs are and how to read them. None means: work it out."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from evopt.scenario.base import Hour, Positive, Share, Source, Table
+
+LengthUnit = Literal["mi", "km", "m", "ft"]
+TimeUnit = Literal["s", "min", "h"]
+
+
+class NetworkSettings(Table):
+    path: Source
+    length_unit: LengthUnit | None = None
+    time_unit: TimeUnit | None = None
+    speed_unit: Literal["mph", "km/h"] | None = None
+    capacity_per: Literal["lane", "link"] | None = None
+    zone_key: Literal["zone_id", "node_id"] | None = None
+    through_zones: bool | None = None
+    crs: str | int | None = None
+
+
+class SkimSettings(Table):
+    path: Source
+    time: str | None = None
+    distance: str | None = None
+    periods: dict[str, Hour] = Field(default_factory=dict)
+    time_unit: TimeUnit = "min"
+    length_unit: LengthUnit = "mi"
+
+
+class DemandSettings(Table):
+    od: Source | None = None
+    trips: Source | None = None
+    evs: Source | None = None
+    daily_trips: Positive | None = None
+    hours: tuple[Hour, Hour] | None = None
+    ev_share: Share = 0.06
+    detectors: Source | None = None
+    purposes: Source | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    modes: tuple[str | int, ...] | None = None
+    weight: str | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [key for key in ("od", "trips", "evs") if getattr(self, key) is not None]
+        if len(given) != 1:
+            found = " and ".join(given) or "none"
+            raise ValueError(f"give exactly one of od, trips and evs (found {found})")
+        if self.hours and (self.hours[0] >= self.hours[1] or any(h % 1 for h in self.hours)):
+            raise ValueError("hours should be [start, end] in whole hours, such as [7, 8]")
+        return self
+
+
+class ZoneSettings(Table):
+    path: Source | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+
+
+class SiteSettings(Table):
+    path: Source | None = None
+    existing: Source | None = None
+    columns: dict[str, str] = Field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""EVs and candidate sites to options, and options to open sites."""

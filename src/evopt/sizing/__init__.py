@@ -1,0 +1,1 @@
+"""Arrivals at stations to chargers and waits."""

@@ -1,0 +1,1 @@
+"""Network and trips to skims and trajectories."""
