@@ -1,0 +1,39 @@
+"""A day's traffic on the network."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evopt.data.arrays import Floats, Indices, Offsets
+from evopt.data.places import Skims
+
+# Bins x links: hours beyond the free-flow time, by the five minutes in which the link is entered.
+# The bins run from midnight until the network clears. With no bins, traffic flows freely.
+Delays = NDArray[np.float32]
+
+
+def no_delays() -> Delays:
+    return np.zeros((0, 0), dtype=np.float32)
+
+
+@dataclass(frozen=True)
+class Traffic:
+    skims: Skims
+    delay_h: Delays
+    volume: Floats  # links x 24 hours
+    speed_mph: Floats  # links x 24 hours; NaN where a link takes no time
+    summary: dict[str, Any]  # as docs/traffic.md describes it
+    # What the model said, kept so that a run that reuses the traffic says it too.
+    warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """EV j passes the nodes [start[j], start[j + 1]), from its origin to its destination."""
+
+    start: Offsets
+    node: Indices
+    clock_h: Floats  # not wrapped at midnight
