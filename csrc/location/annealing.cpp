@@ -1,0 +1,134 @@
+#include "location/annealing.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "common/random.hpp"
+#include "location/descent.hpp"
+
+namespace evopt::location {
+namespace {
+
+constexpr int kLevels = 60;
+constexpr int kHighRanks = 5;
+
+// Draws sites by weight in constant time, from tickets dealt by systematic sampling.
+class Urn {
+ public:
+  template <class Weight>
+  void fill(int sites, Weight weight, Random& random) {
+    double total = 0;
+    for (int site = 0; site < sites; ++site) total += weight(site);
+    tickets_.clear();
+    if (!(total > 0)) return;
+    double due = random.uniform();
+    for (int site = 0; site < sites; ++site) {
+      for (due += weight(site) / total * 2 * sites; due >= 1; --due) tickets_.push_back(site);
+    }
+  }
+
+  // A site, or -1 from an empty urn.
+  int draw(std::uint32_t bits) const {
+    return tickets_.empty() ? -1 : tickets_[std::uint64_t{bits} * tickets_.size() >> 32];
+  }
+
+ private:
+  std::vector<int> tickets_;
+};
+
+std::vector<double> add_weights(const Instance& instance, std::span<const double> crossings) {
+  std::vector<double> weights(crossings.begin(), crossings.end());
+  if (weights.empty()) {
+    weights.resize(instance.sites());
+    for (const Row& row : instance.rows()) {
+      for (int rank = 0; rank < std::min(row.size, kHighRanks); ++rank) ++weights[row.site[rank]];
+    }
+  }
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  require(std::ssize(weights) == instance.sites() && std::isfinite(total) &&
+              std::ranges::none_of(weights, [](double weight) { return weight < 0; }),
+          "crossings must be one finite count a site");
+  // A site that no trip crosses may still be worth a detour, so it keeps a small chance.
+  for (double& weight : weights)
+    weight = (total > 0 ? weight / total : 0) + 0.01 / instance.sites();
+  return weights;
+}
+
+class Chain {
+ public:
+  Chain(Layout& layout, std::span<const double> crossings, std::uint64_t seed)
+      : layout_(layout), weights_(add_weights(layout.instance(), crossings)), random_(seed) {}
+
+  void refill() {
+    const Instance& instance = layout_.instance();
+    const Flags& open = layout_.open();
+    const auto to_add = [&](int site) {
+      return open[site] || !instance.useful(site) ? 0 : weights_[site];
+    };
+    const auto to_drop = [&](int site) {
+      return open[site] ? 1.0 / std::max(1, layout_.served(site)) : 0;
+    };
+    adds_.fill(instance.sites(), to_add, random_);
+    drops_.fill(instance.sites(), to_drop, random_);
+  }
+
+  // Proposes one move, and says whether it was made.
+  bool propose(int turn, double temperature) {
+    const std::uint64_t bits = random_.next();
+    // There are far more swaps than adds and drops, so they get most of the turns.
+    const bool adding = turn % 16 != 0, dropping = turn % 16 != 1;
+    const int in = adding ? adds_.draw(static_cast<std::uint32_t>(bits)) : -1;
+    const int out = dropping ? drops_.draw(static_cast<std::uint32_t>(bits >> 32)) : -1;
+    if (adding && (in < 0 || layout_.open()[in])) return false;
+    if (dropping ? out < 0 || !layout_.open()[out] : layout_.full()) return false;
+    double rise = adding ? layout_.cost_to_add(in) : 0;
+    if (dropping) rise += layout_.cost_to_drop(out) - (adding ? layout_.overlap(out)[in] : 0);
+    if (!(rise < 12 * temperature)) return false;
+    if (rise > 0 && random_.uniform() >= std::exp(-rise / temperature)) return false;
+    if (adding) layout_.toggle(in);
+    if (dropping) layout_.toggle(out);
+    return true;
+  }
+
+ private:
+  Layout& layout_;
+  std::vector<double> weights_;
+  Random random_;
+  Urn adds_, drops_;
+};
+
+}  // namespace
+
+void anneal(Layout& layout, std::span<const double> crossings, std::uint64_t seed,
+            const Budget& budget, Record& record) {
+  const Instance& instance = layout.instance();
+  Chain chain(layout, crossings, seed);
+  const double worth = layout.site_worth();
+  const double kHot = 0.04, kCold = 0.004;
+  const int turns = 16 * instance.sites();
+  const int rounds = std::min<int>(20, instance.sites());
+  const auto work_per_level = static_cast<std::int64_t>(20 * instance.clients()) + 20000;
+  for (int level = 0; level < kLevels; ++level) {
+    // A short time limit hurries the cooling, so that the search is not cut off while hot.
+    const double progress = std::max(level / (kLevels - 1.0), budget.share_spent());
+    if (budget.spent()) break;
+    const double temperature = worth * kHot * std::pow(kCold / kHot, progress);
+    const std::int64_t last_work = layout.work() + work_per_level;
+    for (int round = 0; round < rounds && layout.work() < last_work; ++round) {
+      chain.refill();
+      for (int turn = 0; turn < turns; ++turn) {
+        if (!chain.propose(turn, temperature)) continue;
+        record.offer(layout);
+        if (budget.spent()) return;
+        if (layout.work() >= last_work) break;
+      }
+    }
+    record.step();
+  }
+  descend(layout, budget);
+  record.offer(layout);
+}
+
+}  // namespace evopt::location

@@ -1,0 +1,30 @@
+// When a search must stop: on Ctrl-C by an exception, at its time limit by returning.
+#pragma once
+
+#include <chrono>
+
+#include "common/runtime.hpp"
+
+namespace evopt::location {
+
+class Budget {
+ public:
+  Budget() = default;
+  Budget(const Runtime& runtime, double seconds) : runtime_(runtime), seconds_(seconds) {}
+
+  const Runtime& runtime() const { return runtime_; }
+
+  double share_spent() const {
+    runtime_.poll();
+    const std::chrono::duration<double> elapsed = Runtime::Clock::now() - started_;
+    return seconds_ > 0 ? elapsed.count() / seconds_ : 1;
+  }
+  bool spent() const { return share_spent() >= 1; }
+
+ private:
+  Runtime runtime_;
+  Runtime::Clock::time_point started_ = Runtime::Clock::now();
+  double seconds_ = 0;
+};
+
+}  // namespace evopt::location

@@ -1,0 +1,48 @@
+// One search on one set of rows: the methods of this folder around a shared record.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "location/budget.hpp"
+#include "location/dual.hpp"
+#include "location/record.hpp"
+
+namespace evopt::location {
+
+// A plan in the caller's terms. Ranks count along a client's row, and are its length where the
+// row has no such option.
+struct Outcome {
+  Flags open;
+  std::vector<std::int32_t> first, second;  // each client's two cheapest open options
+  std::vector<double> trace;                // the record's, since the last outcome
+  double bound = 0;
+};
+
+class Search {
+ public:
+  Search(const Problem& problem, const Runtime& runtime);
+
+  // Offers the local optimum that these sites lead to. Every other method needs a plan to exist.
+  void descend_from(std::span<const std::uint8_t> open, const Budget& budget);
+  void anneal(std::span<const double> crossings, std::uint64_t seed, const Budget& budget);
+  // Raises the bound until it proves the gap or can rise no more. With `rounding`, the
+  // fractions also serve as starts for descent.
+  void tighten(double gap, std::int64_t steps, bool rounding, const Budget& budget);
+
+  Outcome outcome();
+
+  // The bound's state, to carry to a search on longer rows. Empty before the first `tighten`.
+  std::vector<double> prices, fractions;
+
+ private:
+  void return_to_best(const Budget& budget);
+  void round(const std::vector<double>& shares, const Budget& budget);
+
+  Instance instance_;
+  Layout layout_;
+  Record record_;
+};
+
+}  // namespace evopt::location

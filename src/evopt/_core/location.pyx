@@ -1,0 +1,98 @@
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libcpp.memory cimport unique_ptr
+from libcpp.vector cimport vector
+
+from evopt._core.bridge cimport (
+    F64, I32, I64, U8, Runtime, f64, i32, i64, runtime, to_array, u8,
+)
+
+
+cdef extern from "location/search.hpp" namespace "evopt::location" nogil:
+    cdef cppclass Problem:
+        I64 start
+        I32 site
+        F64 cost
+        F64 outside_cost
+        F64 fixed_cost
+        U8 always_open
+        int64_t max_new
+
+    cdef cppclass Budget:
+        Budget()
+        Budget(const Runtime&, double seconds)
+
+    cdef cppclass Outcome:
+        vector[uint8_t] open
+        vector[int32_t] first
+        vector[int32_t] second
+        vector[double] trace
+        double bound
+
+    cdef cppclass Search:
+        Search(const Problem&, const Runtime&) except +
+        void descend_from(U8 open, const Budget&) except +
+        void anneal(F64 crossings, uint64_t seed, const Budget&) except +
+        void tighten(double gap, int64_t steps, bint rounding, const Budget&) except +
+        Outcome outcome() except +
+        vector[double] prices
+        vector[double] fractions
+
+
+cdef class Kernel:
+    cdef unique_ptr[Search] search
+    cdef tuple arrays  # the search only borrows them
+    cdef int jobs
+
+    def __cinit__(
+        self, start, site, cost, outside_cost, fixed_cost, always_open, int64_t max_new, int jobs
+    ):
+        cdef Problem problem
+        problem.start = i64(start)
+        problem.site = i32(site)
+        problem.cost = f64(cost)
+        problem.outside_cost = f64(outside_cost)
+        problem.fixed_cost = f64(fixed_cost)
+        problem.always_open = u8(always_open)
+        problem.max_new = max_new
+        self.arrays = (start, site, cost, outside_cost, fixed_cost, always_open)
+        self.jobs = jobs
+        cdef Runtime threads = runtime(jobs)
+        with nogil:
+            self.search.reset(new Search(problem, threads))
+
+    def resume(self, Kernel earlier not None):
+        self.search.get().prices = earlier.search.get().prices
+        self.search.get().fractions = earlier.search.get().fractions
+
+    def descend_from(self, open, double seconds):
+        cdef U8 flags = u8(open)
+        cdef Budget budget = Budget(runtime(self.jobs), seconds)
+        with nogil:
+            self.search.get().descend_from(flags, budget)
+
+    def anneal(self, crossings, uint64_t seed, double seconds):
+        cdef F64 weights = f64(crossings)
+        cdef Budget budget = Budget(runtime(self.jobs), seconds)
+        with nogil:
+            self.search.get().anneal(weights, seed, budget)
+
+    def tighten(self, double gap, int64_t steps, bint rounding, double seconds):
+        cdef Budget budget = Budget(runtime(self.jobs), seconds)
+        with nogil:
+            self.search.get().tighten(gap, steps, rounding, budget)
+
+    def prices(self):
+        cdef vector[double] prices = self.search.get().prices
+        return to_array(prices)
+
+    def outcome(self):
+        cdef Outcome found
+        with nogil:
+            found = self.search.get().outcome()
+        return (
+            to_array(found.open).view(bool),
+            to_array(found.first),
+            to_array(found.second),
+            to_array(found.trace).reshape(-1, 2),
+            found.bound,
+        )

@@ -1,0 +1,5 @@
+"""Facility location for any cost matrix."""
+
+from evopt.siting.problem import Location
+
+__all__ = ["Location"]
