@@ -1,0 +1,47 @@
+// Draws a day's EV trips: where and when they go, from what kind of place, and how full.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "common/runtime.hpp"
+
+namespace evopt::demand {
+
+// Cells of an OD table, with `profile` and `hourly_shares`, or rows of a list, with `depart_h`.
+struct TripTable {
+  std::span<const std::int32_t> origin, destination;
+  std::span<const double> count;
+  std::span<const std::int32_t> profile;
+  std::span<const double> hourly_shares;  // profiles x 24
+  std::span<const double> depart_h;
+  double spread_h = 0;                        // listed departures are up to this much later
+  std::span<const std::int32_t> origin_type;  // as in Trips; may be empty
+};
+
+struct Places {
+  std::span<const double> land_use;  // zones x (residential, commercial, other)
+  std::span<const double> single_family;
+  std::span<const double> purposes;               // 24 x purposes
+  std::span<const std::int32_t> purpose_of_pair;  // origin's land use x destination's
+};
+
+// A distribution is four numbers: mean, SD, lower bound, upper bound.
+struct Batteries {
+  std::span<const double> share;    // by class
+  std::span<const double> initial;  // classes x (morning, afternoon, evening) x origin types x 4
+  std::span<const double> desired;  // classes x 4
+  double afternoon_from_h = 0, evening_from_h = 0;
+};
+
+struct EvTrips {
+  std::vector<std::int32_t> origin, destination, vehicle;
+  std::vector<double> depart_h, initial_soc, desired_soc;
+};
+
+// In the order of the table. Every EV takes the same random numbers whatever the batteries are.
+EvTrips draw_ev_trips(const TripTable& trips, const Places& places, const Batteries& batteries,
+                      std::size_t evs, std::uint64_t seed, const Runtime& runtime);
+
+}  // namespace evopt::demand

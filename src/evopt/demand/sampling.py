@@ -1,0 +1,140 @@
+"""Turns a day's trips into EV trips, and finds those that need a charge."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from evopt._core import demand as kernel
+from evopt._errors import InputError
+from evopt.data.arrays import Floats
+from evopt.data.places import Skims, Zones
+from evopt.data.purposes import PURPOSES, PURPOSES_BY_DIRECTION
+from evopt.data.travel import ORIGIN_TYPES, Day, Evs, Trips, VehicleClass
+from evopt.scenario.vehicles import SocSettings
+
+# Rows are the origin's land use and columns the destination's: residential, commercial, other.
+_PURPOSE_OF_PAIR: dict[tuple[str, ...], tuple[tuple[str, str, str], ...]] = {
+    PURPOSES: (
+        ("HBNW", "HBW", "HBNW"),
+        ("HBW", "NHBW", "NHBW"),
+        ("HBNW", "NHBW", "NHBO"),
+    ),
+    PURPOSES_BY_DIRECTION: (
+        ("HBNW_from_home", "HBW_from_home", "HBNW_from_home"),
+        ("HBW_to_home", "NHBW_from_work", "NHBW_from_work"),
+        ("HBNW_to_home", "NHBW_to_work", "NHBO"),
+    ),
+}
+# A trip's own columns take 44 bytes. The rest is for working copies and days drawn side by side.
+_BYTES_PER_EV_TRIP = 200
+
+
+class DemandModel:
+    """Draws days of EV trips, from any number of threads at once.
+
+    Every trip is equally likely to be electric. Its origin type follows from land use and the
+    hour's purposes, and its states of charge are truncated normals: equations (1) and (2) and
+    Table 1 of Kavianipour et al. (2021). Generators in the same state give the same trips whatever
+    the fleet and `soc` are, and the same quantiles of charge.
+    """
+
+    def __init__(
+        self,
+        trips: Trips,
+        zones: Zones,
+        skims: Skims,
+        purposes: Floats,
+        soc: SocSettings,
+        fleet: tuple[VehicleClass, ...],
+        ev_share: float,
+    ) -> None:
+        self._count = _count_ev_trips(float(trips.count.sum()), ev_share)
+        self._trips = trips
+        self._zones = replace(zones, land_use=np.ascontiguousarray(zones.land_use))
+        self._skims = skims
+        self._soc = soc
+        self._fleet = fleet
+        self._whole_hours = trips.depart_h is not None and not np.any(trips.depart_h % 1)
+        self._purposes = np.ascontiguousarray(purposes, dtype=np.float64)
+        names = PURPOSES if purposes.shape[1] == len(PURPOSES) else PURPOSES_BY_DIRECTION
+        self._purpose_of_pair = np.array(
+            [[names.index(name) for name in row] for row in _PURPOSE_OF_PAIR[names]], dtype=np.int32
+        )
+        self._initial_soc = np.array([_initial_soc(soc, v.battery_kwh) for v in fleet])
+        self._desired_soc = np.array(
+            [(soc.desired.mean, soc.desired.sd, v.min_soc, v.max_soc) for v in fleet], dtype=float
+        )
+
+    def ev_trips(self, rng: np.random.Generator) -> Evs:
+        """All of one day's EV trips, numbered from 1 in the order of the trip table."""
+        columns = kernel.draw(
+            self._trips,
+            self._zones,
+            spread_h=1.0 if self._whole_hours else 0.0,
+            purposes=self._purposes,
+            purpose_of_pair=self._purpose_of_pair,
+            class_share=_shares(self._fleet),
+            initial_soc=self._initial_soc,
+            desired_soc=self._desired_soc,
+            afternoon_from_h=self._soc.afternoon_from_h,
+            evening_from_h=self._soc.evening_from_h,
+            evs=self._count,
+            seed=int(rng.integers(2**63)),
+        )
+        return Evs(np.arange(1, self._count + 1, dtype=np.int64), *columns)
+
+    def day(self, rng: np.random.Generator) -> Day:
+        """Those of `ev_trips` that need a charge."""
+        return needing_charge(self.ev_trips(rng), self._skims, self._fleet)
+
+
+def needing_charge(evs: Evs, skims: Skims, fleet: tuple[VehicleClass, ...]) -> Day:
+    """Keep the EVs that would arrive below their desired charge, and any that have no path."""
+    if np.any(evs.vehicle < 0):
+        raise ValueError("some EVs have no vehicle class; call with_vehicles first")
+    period = skims.period_at(evs.depart_h) if len(skims.distance_mi) > 1 else 0
+    distance_mi = skims.distance_mi[period, evs.origin, evs.destination]
+    battery_kwh = np.array([v.battery_kwh for v in fleet]).take(evs.vehicle)
+    miles_per_kwh = np.array([v.miles_per_kwh for v in fleet]).take(evs.vehicle)
+    short_kwh = (evs.desired_soc - evs.initial_soc) * battery_kwh + distance_mi / miles_per_kwh
+    return Day(ev_trips=len(evs), evs=evs.take(np.flatnonzero(short_kwh > 0)))
+
+
+def with_vehicles(evs: Evs, fleet: tuple[VehicleClass, ...], rng: np.random.Generator) -> Evs:
+    """Draw a class, by the fleet's shares, for each EV that has none."""
+    drawn = rng.choice(len(fleet), size=len(evs), p=_shares(fleet))
+    return replace(evs, vehicle=np.where(evs.vehicle < 0, drawn, evs.vehicle).astype(np.int32))
+
+
+def _shares(fleet: tuple[VehicleClass, ...]) -> Floats:
+    return np.array([vehicle.share for vehicle in fleet], dtype=float)
+
+
+def _initial_soc(soc: SocSettings, battery_kwh: float) -> Floats:
+    """Parts of the day x origin types x (mean, SD, lower bound, upper bound)."""
+    mornings = [soc.initial(origin_type, battery_kwh) for origin_type in ORIGIN_TYPES]
+    falls = (0.0, soc.afternoon_fall, soc.evening_fall)
+    return np.array(
+        [[(mean - fall, sd, soc.lower_bound, 1.0) for mean, sd in mornings] for fall in falls]
+    )
+
+
+def _count_ev_trips(trips: float, ev_share: float) -> int:
+    memory_bytes = _memory_bytes()
+    most = min(memory_bytes // _BYTES_PER_EV_TRIP, 2**31 - 1)
+    if not trips * ev_share <= most:
+        raise InputError(
+            f"{trips:,.0f} trips a day at demand.ev_share = {ev_share:g} make "
+            f"{trips * ev_share:,.0f} EV trips, but {memory_bytes / 2**30:.0f} GB of memory holds "
+            f"about {most:,}. Check the trip counts, or lower demand.daily_trips or "
+            "demand.ev_share."
+        )
+    return round(trips * ev_share)
+
+
+def _memory_bytes() -> int:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):  # Windows has no sysconf
+        return 32 * 2**30
