@@ -19,6 +19,7 @@ class Journal:
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
+    quiet: bool = False
 
     def absorb(self, other: "Journal") -> None:
         self.warnings += [text for text in other.warnings if text not in self.warnings]
@@ -31,9 +32,9 @@ _current: ContextVar[Journal | None] = ContextVar("evopt_journal", default=None)
 
 
 @contextmanager
-def recording() -> Iterator[Journal]:
+def recording(*, quiet: bool = False) -> Iterator[Journal]:
     """Collect what this thread says. Worker threads are not heard: speak from the caller."""
-    journal = Journal()
+    journal = Journal(quiet=quiet or _journal().quiet)
     token = _current.set(journal)
     try:
         yield journal
@@ -45,22 +46,32 @@ def _journal() -> Journal:
     return _current.get() or Journal()
 
 
+def _log(level: int, text: str) -> None:
+    if not _journal().quiet:
+        logging.getLogger(LOGGER_NAME).log(level, text)
+
+
+def include(journal: Journal) -> None:
+    """Add what an earlier stage said to the current journal, without logging it again."""
+    _journal().absorb(journal)
+
+
 def progress(text: str) -> None:
-    logging.getLogger(LOGGER_NAME).info(text)
+    _log(logging.INFO, text)
 
 
 def warn(text: str) -> None:
     """Something that the user should look into, in a full sentence."""
     if text not in _journal().warnings:
         _journal().warnings.append(text)
-        logging.getLogger(LOGGER_NAME).warning(text)
+        _log(logging.WARNING, text)
 
 
 def assume(text: str) -> None:
     """A default or an inference that stood in for missing data, in a full sentence."""
     if text not in _journal().assumptions:
         _journal().assumptions.append(text)
-        logging.getLogger(LOGGER_NAME).debug(text)
+        _log(logging.DEBUG, text)
 
 
 @contextmanager

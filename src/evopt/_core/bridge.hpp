@@ -28,18 +28,19 @@ inline Runtime runtime(int jobs) {
 template <class T>
 constexpr char kind_of = std::is_floating_point_v<T> ? 'f' : (std::is_signed_v<T> ? 'i' : 'u');
 
-// A flat, read-only view of a C-contiguous array, valid while the caller keeps the array.
-// Booleans are viewed as uint8_t.
+// A flat view of a C-contiguous array, valid while the caller keeps the array. It is read-only if
+// the items are const. Booleans are viewed as uint8_t.
 template <class T>
-std::span<const T> view(PyObject* array) {
+std::span<T> view(PyObject* array) {
   Py_buffer buffer;
-  if (PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) != 0) {
+  const int access = std::is_const_v<T> ? 0 : PyBUF_WRITABLE;
+  if (PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | access) != 0) {
     throw std::invalid_argument("expected a contiguous array");
   }
   const char* codes = kind_of<T> == 'f' ? "fd" : (kind_of<T> == 'i' ? "bhilq" : "?BHILQ");
   const bool matches = buffer.itemsize == sizeof(T) && std::strlen(buffer.format) == 1 &&
                        std::strchr(codes, buffer.format[0]) != nullptr;
-  const std::span<const T> items(static_cast<const T*>(buffer.buf), buffer.len / sizeof(T));
+  const std::span<T> items(static_cast<T*>(buffer.buf), buffer.len / sizeof(T));
   PyBuffer_Release(&buffer);
   require(matches, "an array has the wrong element type");
   return items;

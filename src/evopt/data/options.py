@@ -28,3 +28,12 @@ class Visits:
     energy_kwh: Floats
     charge_h: Floats
     detour_h: Floats
+
+
+@dataclass(frozen=True)
+class Surcharge:
+    """A price by site for each hour that an EV would charge between two times of day."""
+
+    per_h: Floats
+    from_h: float
+    to_h: float

@@ -1,6 +1,9 @@
 """Where stations are or could be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
 
 from evopt.data.arrays import Flags, Floats, Indices, Labels
 
@@ -43,6 +46,15 @@ class Sites:
     @property
     def exists(self) -> Flags:
         return self.existing_chargers > 0
+
+    def take(self, rows: Flags) -> Self:
+        columns = (column.name for column in fields(self) if column.name != "daily_share")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    def capital(self, chargers: Indices) -> tuple[Floats, Floats]:
+        """New spending by site on (stations, chargers)."""
+        new_chargers = np.maximum(chargers - self.existing_chargers, 0)
+        return self.station_capital * (chargers > 0), self.charger_capital * new_chargers
 
 
 NO_CAP = 1_000_000

@@ -77,3 +77,16 @@ class VehicleClass:
     max_soc: float
     max_power_kw: float  # inf where the charger is the only limit
     curve: tuple[tuple[float, float], ...]  # (state of charge, kW), joined by straight lines
+
+
+@dataclass(frozen=True)
+class ChargingRates:
+    """A fleet as the kernels take it: by class, and how quickly each charges at each site."""
+
+    battery_kwh: Floats
+    miles_per_kwh: Floats
+    min_soc: Floats
+    max_soc: Floats
+    hours_per_kwh: Floats  # classes x sites
+    curve_of: Indices  # classes x sites: a row of `curves`, or -1 at constant power
+    curves: Floats  # hours from empty to evenly spaced states of charge

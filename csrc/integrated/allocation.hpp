@@ -1,0 +1,19 @@
+// Shares a budget among open stations.
+#pragma once
+
+#include <vector>
+
+#include "integrated/station.hpp"
+
+namespace evopt::integrated {
+
+struct Allocation {
+  std::vector<std::int32_t> chargers;  // in the order of the stations given
+  double cost = options::kNever;       // capital and queues, a day; kNever if over budget
+  double price = 0;                    // what one more unit of budget would be worth a day
+};
+
+// Capital costs `daily_share` a day, unless the budget makes it scarcer.
+Allocation allocate(std::span<Station* const> stations, double daily_share, double budget);
+
+}  // namespace evopt::integrated

@@ -1,0 +1,79 @@
+// A set of open stations with every EV at its cheapest one, and the exact effect of changing it.
+#pragma once
+
+#include <optional>
+
+#include "integrated/allocation.hpp"
+#include "options/preferences.hpp"
+
+namespace evopt::integrated {
+
+// Closes `out` and opens `in`; either may be -1.
+struct Move {
+  std::int32_t out = -1, in = -1;
+
+  friend auto operator<=>(const Move&, const Move&) = default;
+};
+
+// The stations that a move touches, as they would be after it.
+struct Trial {
+  Move move;
+  std::vector<Station> stations;
+  double travel_change = 0;  // charging, detours and unserved EVs, a day
+};
+
+// What opening a site would do to travel costs a day, and whom it would take EVs from.
+struct Opening {
+  double gain = 0;
+  std::vector<double> gain_if_closed;  // by station: further gain, were that one closed as well
+  std::vector<std::int32_t> taken;     // by station
+};
+
+class Layout {
+ public:
+  Layout(const options::ChargingModel& model, const Problem& problem,
+         std::span<const std::uint8_t> open, const Runtime& runtime);
+
+  bool is_open(std::size_t site) const { return stations_[site].has_value(); }
+  Station& station(std::size_t site) { return *stations_[site]; }
+  std::size_t new_stations() const;
+  double travel_cost() const { return travel_cost_; }
+
+  // The open stations in order of site: now, or as they would be after a trial.
+  std::vector<Station*> stations(Trial* after = nullptr);
+
+  // These three only read, so threads may call them together.
+  double closing_loss(std::size_t site) const;
+  Opening opening(std::size_t site) const;
+  Trial trial(Move move, double price) const;
+
+  void apply(Trial trial);
+
+ private:
+  // An EV's two cheapest open options. kNone ranks after every other.
+  struct Choice {
+    std::int32_t first_rank, second_rank, site;
+    double first_cost, second_cost;
+  };
+  // An EV that lists a site.
+  struct Listing {
+    std::int32_t ev, rank;
+    double cost;
+  };
+  static constexpr std::int32_t kNone = std::numeric_limits<std::int32_t>::max();
+
+  void choose(std::span<const std::int32_t> evs);
+  Stay stay(std::int32_t ev, std::int32_t rank) const;
+
+  const Problem& problem_;
+  const Runtime& runtime_;
+  // Every list reaches its EV's second open option, so no move needs an option beyond it.
+  options::Preferences preferences_;
+  std::vector<std::vector<Listing>> listings_;  // by site
+  std::vector<std::int32_t> listed_, day_;      // by EV
+  std::vector<Choice> choices_;
+  std::vector<std::optional<Station>> stations_;  // by site
+  double per_day_, travel_cost_ = 0;
+};
+
+}  // namespace evopt::integrated

@@ -1,0 +1,30 @@
+// One day at every station: who waits how long, and the load that results.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "common/runtime.hpp"
+
+namespace evopt::replay {
+
+struct Arrivals {
+  std::span<const std::int32_t> site;  // -1 for an EV that is not served
+  std::span<const double> arrive_h, charge_h;
+};
+
+// Each EV's wait, or NaN if it is not served. EVs that arrive together queue in their given order.
+std::vector<double> waits_h(const Arrivals& arrivals, std::span<const std::int32_t> chargers,
+                            const Runtime& runtime);
+
+// Each site's total wait under each of its row of charger counts (sites x counts).
+std::vector<double> total_waits_h(const Arrivals& arrivals, std::span<const std::int32_t> counts,
+                                  std::size_t sites, const Runtime& runtime);
+
+// Sites x intervals: energy drawn evenly over each stay, wrapping at midnight.
+std::vector<double> delivered_kwh(const Arrivals& arrivals, std::span<const double> wait_h,
+                                  std::span<const double> energy_kwh, std::size_t sites,
+                                  std::size_t intervals);
+
+}  // namespace evopt::replay

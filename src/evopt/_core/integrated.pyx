@@ -1,0 +1,89 @@
+from cython.operator cimport dereference
+from libc.stdint cimport int32_t
+from libcpp.memory cimport unique_ptr
+from libcpp.vector cimport vector
+
+from evopt._core.bridge cimport F64, I32, I64, U8, Runtime, f64, i32, i64, runtime, to_array, u8
+from evopt._core.options cimport ChargingModel, Evs, Model, view_evs
+
+
+cdef extern from "integrated/search.hpp" namespace "evopt::integrated" nogil:
+    cdef cppclass Problem:
+        Evs evs
+        I64 day_start
+        F64 station_capital, charger_capital
+        I32 existing_chargers, min_chargers, max_chargers
+        double daily_share, unserved_cost, budget
+        size_t max_new
+
+    cdef cppclass Searched:
+        vector[int32_t] chargers
+        double cost, capital_price
+        bint optimal, timed_out
+        vector[double] history
+
+    Searched search(
+        const ChargingModel&, const Problem&, U8, size_t, double, const Runtime&
+    ) except +
+
+cdef extern from "integrated/informed_days.hpp" namespace "evopt::integrated" nogil:
+    cdef cppclass Days "evopt::integrated::InformedDays":
+        Days(const ChargingModel&, const Problem&) except +
+        double cost(I32, const Runtime&) except +
+        vector[int32_t] resize(I32, double, const Runtime&) except +
+
+
+cdef Problem view_problem(problem) except *:
+    cdef Problem view
+    view.evs = view_evs(problem.evs)
+    view.day_start = i64(problem.day_start)
+    view.station_capital = f64(problem.sites.station_capital)
+    view.charger_capital = f64(problem.sites.charger_capital)
+    view.existing_chargers = i32(problem.sites.existing_chargers)
+    view.min_chargers = i32(problem.sites.min_chargers)
+    view.max_chargers = i32(problem.sites.max_chargers)
+    view.daily_share = problem.sites.daily_share
+    view.unserved_cost = problem.unserved_cost
+    view.budget = problem.budget
+    view.max_new = problem.max_new
+    return view
+
+
+def search_nearest(
+    Model model not None, problem, start, size_t exhaustive_sites, double time_limit_s, int jobs
+):
+    cdef Problem view = view_problem(problem)
+    cdef U8 is_open = u8(start)
+    cdef Runtime run = runtime(jobs)
+    cdef Searched out
+    with nogil:
+        out = search(dereference(model.model), view, is_open, exhaustive_sites, time_limit_s, run)
+    chargers, history = to_array(out.chargers), to_array(out.history)
+    return chargers, out.cost, out.capital_price, out.optimal, out.timed_out, history
+
+
+cdef class InformedDays:
+    cdef unique_ptr[Days] days
+    cdef object borrowed
+
+    def __cinit__(self, Model model not None, problem):
+        cdef Problem view = view_problem(problem)
+        self.borrowed = (model, problem)
+        with nogil:
+            self.days.reset(new Days(dereference(model.model), view))
+
+    def cost(self, chargers, int jobs):
+        cdef I32 counts = i32(chargers)
+        cdef Runtime run = runtime(jobs)
+        cdef double out
+        with nogil:
+            out = self.days.get().cost(counts, run)
+        return out
+
+    def resize(self, chargers, double markup, int jobs):
+        cdef I32 counts = i32(chargers)
+        cdef Runtime run = runtime(jobs)
+        cdef vector[int32_t] out
+        with nogil:
+            out = self.days.get().resize(counts, markup, run)
+        return to_array(out)

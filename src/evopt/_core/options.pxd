@@ -1,0 +1,38 @@
+from libcpp.memory cimport unique_ptr
+
+from evopt._core.bridge cimport F64, I32, Runtime, f64, i32
+
+
+cdef extern from "options/charging.hpp" namespace "evopt::options" nogil:
+    cdef cppclass Skims:
+        size_t zones
+        F64 time_h, distance_mi
+        I32 period_of_interval
+
+    cdef cppclass Fleet:
+        F64 battery_kwh, miles_per_kwh, min_soc, max_soc, hours_per_kwh, curves
+        I32 curve_of
+        size_t curve_points
+
+    cdef cppclass Evs:
+        I32 origin, destination, vehicle
+        F64 depart_h, initial_soc, desired_soc
+
+    cdef cppclass ChargingModel:
+        ChargingModel(const Skims&, I32, const Fleet&, double, const Runtime&) except +
+
+
+cdef class Model:
+    cdef unique_ptr[ChargingModel] model
+    cdef object borrowed
+
+
+cdef inline Evs view_evs(evs) except *:
+    cdef Evs view
+    view.origin = i32(evs.origin)
+    view.destination = i32(evs.destination)
+    view.vehicle = i32(evs.vehicle)
+    view.depart_h = f64(evs.depart_h)
+    view.initial_soc = f64(evs.initial_soc)
+    view.desired_soc = f64(evs.desired_soc)
+    return view

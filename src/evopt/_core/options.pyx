@@ -1,0 +1,106 @@
+from cython.operator cimport dereference
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libcpp.vector cimport vector
+
+from evopt._core.bridge cimport (
+    F64, I32, I64, F64Out, I32Out, Runtime, f64, f64_out, i32, i32_out, i64, runtime, to_array,
+)
+
+
+cdef extern from "options/matrix.hpp" namespace "evopt::options" nogil:
+    cdef cppclass Surcharge:
+        F64 per_h
+        double from_h, to_h
+
+    cdef cppclass Rows:
+        I64 start
+        I32Out site
+        F64Out cost, rest_cost
+
+    cdef cppclass Visits:
+        vector[double] arrive_h, energy_kwh, charge_h, detour_h
+
+    vector[int64_t] count_options(const ChargingModel&, const Evs&, const Runtime&) except +
+    void fill_options(
+        const ChargingModel&, const Evs&, const Surcharge&, const Rows&, const Runtime&
+    ) except +
+    vector[int32_t] cheapest_sites(const ChargingModel&, const Evs&, const Runtime&) except +
+    Visits visits_at(const ChargingModel&, const Evs&, I32, const Runtime&) except +
+    vector[uint8_t] reach_a_site(const ChargingModel&, const Evs&, const Runtime&) except +
+
+
+cdef class Model:
+    def __cinit__(self, skims, site_zone, fleet, double value_of_time, int jobs):
+        cdef Skims travel
+        cdef Fleet classes
+        cdef I32 zone = i32(site_zone)
+        cdef Runtime run = runtime(jobs)
+        self.borrowed = (skims, fleet)
+        travel.zones = skims.time_h.shape[1]
+        travel.time_h = f64(skims.time_h)
+        travel.distance_mi = f64(skims.distance_mi)
+        travel.period_of_interval = i32(skims.period_of_interval)
+        classes.battery_kwh = f64(fleet.battery_kwh)
+        classes.miles_per_kwh = f64(fleet.miles_per_kwh)
+        classes.min_soc = f64(fleet.min_soc)
+        classes.max_soc = f64(fleet.max_soc)
+        classes.hours_per_kwh = f64(fleet.hours_per_kwh)
+        classes.curve_of = i32(fleet.curve_of)
+        classes.curves = f64(fleet.curves)
+        classes.curve_points = fleet.curves.shape[1]
+        with nogil:
+            self.model.reset(new ChargingModel(travel, zone, classes, value_of_time, run))
+
+    def count(self, evs, int jobs):
+        cdef Evs view = view_evs(evs)
+        cdef Runtime run = runtime(jobs)
+        cdef vector[int64_t] counts
+        with nogil:
+            counts = count_options(dereference(self.model), view, run)
+        return to_array(counts)
+
+    def fill(self, evs, options, surcharge, int jobs):
+        cdef Evs view = view_evs(evs)
+        cdef Runtime run = runtime(jobs)
+        cdef Surcharge extra
+        cdef Rows rows
+        if surcharge is not None:
+            extra.per_h = f64(surcharge.per_h)
+            extra.from_h = surcharge.from_h
+            extra.to_h = surcharge.to_h
+        rows.start = i64(options.start)
+        rows.site = i32_out(options.site)
+        rows.cost = f64_out(options.cost)
+        rows.rest_cost = f64_out(options.rest_cost)
+        with nogil:
+            fill_options(dereference(self.model), view, extra, rows, run)
+
+    def cheapest(self, evs, int jobs):
+        cdef Evs view = view_evs(evs)
+        cdef Runtime run = runtime(jobs)
+        cdef vector[int32_t] sites
+        with nogil:
+            sites = cheapest_sites(dereference(self.model), view, run)
+        return to_array(sites)
+
+    def visits(self, evs, site, int jobs):
+        cdef Evs view = view_evs(evs)
+        cdef I32 chosen = i32(site)
+        cdef Runtime run = runtime(jobs)
+        cdef Visits out
+        with nogil:
+            out = visits_at(dereference(self.model), view, chosen, run)
+        return (
+            to_array(out.arrive_h),
+            to_array(out.energy_kwh),
+            to_array(out.charge_h),
+            to_array(out.detour_h),
+        )
+
+    def in_reach(self, evs, int jobs):
+        cdef Evs view = view_evs(evs)
+        cdef Runtime run = runtime(jobs)
+        cdef vector[uint8_t] reaches
+        with nogil:
+            reaches = reach_a_site(dereference(self.model), view, run)
+        return to_array(reaches).view(bool)

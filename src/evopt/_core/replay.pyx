@@ -1,0 +1,67 @@
+from cython.operator cimport dereference
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from evopt._core.bridge cimport F64, I32, Runtime, f64, i32, runtime, to_array
+from evopt._core.options cimport ChargingModel, Evs, Model, view_evs
+
+
+cdef extern from "replay/stations.hpp" namespace "evopt::replay" nogil:
+    cdef cppclass Arrivals:
+        I32 site
+        F64 arrive_h, charge_h
+
+    vector[double] waits_h(const Arrivals&, I32, const Runtime&) except +
+    vector[double] total_waits_h(const Arrivals&, I32, size_t, const Runtime&) except +
+    vector[double] delivered_kwh(const Arrivals&, F64, F64, size_t, size_t) except +
+
+cdef extern from "replay/informed.hpp" namespace "evopt::replay" nogil:
+    vector[int32_t] informed_sites(const ChargingModel&, const Evs&, I32, const Runtime&) except +
+
+
+cdef Arrivals view_arrivals(visits) except *:
+    cdef Arrivals view
+    view.site = i32(visits.site)
+    view.arrive_h = f64(visits.arrive_h)
+    view.charge_h = f64(visits.charge_h)
+    return view
+
+
+def simulate_waits_h(visits, chargers, int jobs):
+    cdef Arrivals arrivals = view_arrivals(visits)
+    cdef I32 counts = i32(chargers)
+    cdef Runtime run = runtime(jobs)
+    cdef vector[double] out
+    with nogil:
+        out = waits_h(arrivals, counts, run)
+    return to_array(out)
+
+
+def simulate_total_waits_h(visits, counts, int jobs):
+    cdef Arrivals arrivals = view_arrivals(visits)
+    cdef I32 flat = i32(counts)
+    cdef size_t sites = len(counts)
+    cdef Runtime run = runtime(jobs)
+    cdef vector[double] out
+    with nogil:
+        out = total_waits_h(arrivals, flat, sites, run)
+    return to_array(out).reshape(counts.shape)
+
+
+def energy_by_interval_kwh(visits, wait_h, size_t sites, size_t intervals):
+    cdef Arrivals arrivals = view_arrivals(visits)
+    cdef F64 waits = f64(wait_h), energy = f64(visits.energy_kwh)
+    cdef vector[double] out
+    with nogil:
+        out = delivered_kwh(arrivals, waits, energy, sites, intervals)
+    return to_array(out).reshape(sites, intervals)
+
+
+def choose_informed(Model model not None, evs, chargers):
+    cdef Evs view = view_evs(evs)
+    cdef I32 counts = i32(chargers)
+    cdef Runtime run = runtime(1)
+    cdef vector[int32_t] out
+    with nogil:
+        out = informed_sites(dereference(model.model), view, counts, run)
+    return to_array(out)

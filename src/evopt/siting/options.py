@@ -1,0 +1,92 @@
+"""Where each EV can charge, and at what cost."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from evopt._core.options import Model
+from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.options import Options, Surcharge, Visits
+from evopt.data.places import Skims
+from evopt.data.travel import ChargingRates, Evs, VehicleClass
+
+_CURVE_CELLS = 2000
+
+
+class ChargingModel:
+    """Options of any EVs at a fixed set of sites; docs/model.md has the equations.
+
+    An EV and a site settle the intervals of arrival and departure, so the paper's four-index
+    variable is a sparse matrix. Threads may share a model.
+    """
+
+    def __init__(
+        self,
+        skims: Skims,
+        site_zone: Indices,
+        power_kw: Floats,
+        fleet: Sequence[VehicleClass],
+        *,
+        time_factor: float,
+        value_of_time: float,
+        jobs: int = 1,
+    ) -> None:
+        self.sites = len(site_zone)
+        self.value_of_time = value_of_time
+        rates = _rates(fleet, power_kw, time_factor)
+        self.kernel = Model(skims, site_zone, rates, value_of_time, jobs)
+
+    def options(
+        self,
+        evs: Evs,
+        *,
+        keep: int | None = None,
+        surcharge: Surcharge | None = None,
+        jobs: int = 1,
+    ) -> Options:
+        """Each EV's `keep` cheapest options, or all of them."""
+        lengths = np.minimum(self.kernel.count(evs, jobs), keep or self.sites)
+        start = np.concatenate([[0], np.cumsum(lengths)])
+        options = Options(
+            start, np.empty(start[-1], np.int32), np.empty(start[-1]), np.empty(len(evs))
+        )
+        self.kernel.fill(evs, options, surcharge, jobs)
+        return options
+
+    def cheapest(self, evs: Evs, jobs: int = 1) -> Indices:
+        """Each EV's cheapest site, or -1."""
+        return self.kernel.cheapest(evs, jobs)
+
+    def visits(self, evs: Evs, site: Indices, jobs: int = 1) -> Visits:
+        return Visits(site, *self.kernel.visits(evs, site, jobs))
+
+    def in_reach(self, evs: Evs, jobs: int = 1) -> Flags:
+        """Whether each EV can get to some site, even if a charge there would not do."""
+        return self.kernel.in_reach(evs, jobs)
+
+
+def _rates(fleet: Sequence[VehicleClass], power_kw: Floats, time_factor: float) -> ChargingRates:
+    accepted_kw = np.array([np.minimum(power_kw, vehicle.max_power_kw) for vehicle in fleet])
+    curve_of = np.full(accepted_kw.shape, -1, np.int32)
+    curves: list[Floats] = []
+    for row, vehicle in enumerate(fleet):
+        if vehicle.curve:
+            levels_kw, level = np.unique(accepted_kw[row], return_inverse=True)
+            curve_of[row] = len(curves) + level
+            curves += [time_factor * _hours_from_empty(vehicle, kw) for kw in levels_kw]
+    return ChargingRates(
+        battery_kwh=np.array([vehicle.battery_kwh for vehicle in fleet], float),
+        miles_per_kwh=np.array([vehicle.miles_per_kwh for vehicle in fleet], float),
+        min_soc=np.array([vehicle.min_soc for vehicle in fleet], float),
+        max_soc=np.array([vehicle.max_soc for vehicle in fleet], float),
+        hours_per_kwh=time_factor / accepted_kw,
+        curve_of=curve_of,
+        curves=np.array(curves).reshape(-1, _CURVE_CELLS + 1),
+    )
+
+
+def _hours_from_empty(vehicle: VehicleClass, limit_kw: float) -> Floats:
+    socs, powers_kw = np.array(vehicle.curve).T
+    middles = (np.arange(_CURVE_CELLS) + 0.5) / _CURVE_CELLS
+    power_kw = np.minimum(np.interp(middles, socs, powers_kw), limit_kw)
+    return np.concatenate([[0.0], np.cumsum(vehicle.battery_kwh / _CURVE_CELLS / power_kw)])
