@@ -28,6 +28,7 @@ class SkimSettings(Table):
     periods: dict[str, Hour] = Field(default_factory=dict)
     time_unit: TimeUnit = "min"
     length_unit: LengthUnit = "mi"
+    columns: dict[str, str] = Field(default_factory=dict)
 
 
 class DemandSettings(Table):
@@ -57,6 +58,7 @@ class DemandSettings(Table):
 class ZoneSettings(Table):
     path: Source | None = None
     columns: dict[str, str] = Field(default_factory=dict)
+    crs: str | int | None = None
 
 
 class SiteSettings(Table):

@@ -1,0 +1,1 @@
+"""Road networks in TNTP or GMNS."""

@@ -1,0 +1,103 @@
+"""From a network's files to the arrays that the traffic stage takes."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt._journal import assume
+from evopt.data.arrays import Flags, Labels
+from evopt.data.places import Network
+from evopt.io.labels import texts_of
+from evopt.io.network import files
+from evopt.io.network.gmns import read_gmns
+from evopt.io.network.measures import Measures
+from evopt.io.network.roads import GmnsMarks, Roads, TntpMarks
+from evopt.io.network.tntp import read_tntp_network
+from evopt.io.network.zoning import Zoning
+from evopt.io.reading import Reading, counted, listing
+from evopt.io.tables.text import is_folder, require_file
+from evopt.scenario.base import Held
+from evopt.scenario.sources import NetworkSettings
+
+# So that an added connector never holds traffic back.
+_CONNECTOR_CAPACITY_PER_H = 100_000
+
+
+def read_roads(reading: Reading, settings: NetworkSettings) -> tuple[Roads, GmnsMarks | TntpMarks]:
+    source = settings.path
+    if isinstance(source, Held):
+        parts = source.value if isinstance(source.value, dict) else {}
+        nodes, links = Held("nodes", parts.get("node")), Held("links", parts.get("link"))
+        return read_gmns(reading, nodes, links, settings)
+    path = _link_file(source)
+    if re.search(r"\.tntp|_net\.txt", path.name, re.IGNORECASE):
+        return read_tntp_network(reading, path)
+    twin = path.with_name(re.sub("link", "node", path.name, flags=re.IGNORECASE))
+    node_file = (
+        twin if twin != path and twin.exists() else files.only(path.parent, files.GMNS_NODES)
+    )
+    if node_file is None:
+        raise InputError(f"{path.parent} has {path.name} but no node.csv. GMNS needs both.")
+    return read_gmns(reading, node_file, path, settings)
+
+
+def _link_file(path: Path) -> Path:
+    if not is_folder(path):
+        require_file(path)
+        return path
+    found = files.only(path, f"{files.TNTP_NET}|{files.GMNS_LINKS}")
+    if found is None:
+        raise InputError(
+            f"{path} holds no network. Set network.path to a folder with node.csv and link.csv "
+            "(GMNS), or with a file NAME_net.tntp."
+        )
+    return found
+
+
+def assemble(roads: Roads, measures: Measures, zoning: Zoning, passable: Flags) -> Network:
+    """Links are sorted, so that the order of a file's rows changes nothing."""
+    zone, count = zoning.zone_of_node, len(roads.nodes)
+    members = np.flatnonzero(zone >= 0)
+    size = np.bincount(zone[members], minlength=len(zoning.zones))
+    zone_node = np.zeros(len(size), np.int32)
+    zone_node[zone[members]] = members
+    added = np.flatnonzero(size != 1)
+    zone_node[added] = count + np.arange(len(added))
+    joined = members[size[zone[members]] > 1]
+    centroid = zone_node[zone[joined]]
+    if len(joined):
+        assume(
+            f"Trips of {counted((size > 1).sum(), 'zone')} with several nodes "
+            f"({listing(zoning.zones.labels[size > 1])}) start and end at whichever node suits "
+            "them best: each such zone got a centroid with connectors of no length."
+        )
+    placed = joined[np.isfinite(roads.xy[joined]).all(axis=1)]
+    total = np.zeros((len(size), 2))
+    np.add.at(total, zone[placed], roads.xy[placed])
+    middle = total / np.bincount(zone[placed], minlength=len(size))[:, None]
+
+    nothing = np.zeros(2 * len(joined))
+    columns = (
+        np.concatenate([roads.from_node, joined, centroid]).astype(np.int32),
+        np.concatenate([roads.to_node, centroid, joined]).astype(np.int32),
+        np.concatenate([measures.length_mi, nothing]),
+        np.concatenate([measures.free_flow_h, nothing]),
+        np.concatenate([roads.capacity_per_h, nothing + _CONNECTOR_CAPACITY_PER_H]),
+        np.concatenate([roads.lanes, nothing + np.nan]),
+    )
+    order = np.lexsort(columns[::-1])
+    return Network(
+        _with_centroids(roads.nodes.labels, zoning.zones.labels[added]),
+        np.concatenate([roads.xy, middle[added]]),
+        np.concatenate([passable, np.zeros(len(added), bool)]),
+        zone_node,
+        *(column[order] for column in columns),
+    )
+
+
+def _with_centroids(nodes: Labels, zones: Labels) -> Labels:
+    if nodes.dtype != object:
+        return np.concatenate([nodes, nodes.max() + 1 + np.arange(len(zones))])
+    return np.array([*nodes, *(f"centroid of {zone}" for zone in texts_of(zones))], dtype=object)

@@ -1,0 +1,57 @@
+"""Which GMNS links are open to cars."""
+
+import re
+
+import numpy as np
+
+from evopt._journal import assume, warn
+from evopt.data.arrays import Flags
+from evopt.io.reading import counted, listing
+from evopt.io.tables import Table
+from evopt.io.tables.notation import BLANKS
+
+_CARS = re.compile(
+    r"all|any|auto(mobile)?s?|cars?|sov|hov\w*|da|sr\d?|drive|(motor_?)?vehicles?|motor(car|ized)?"
+    r"|passenger(_?car)?|ev|[pbtw]*[ca][pbtw]*"  # the last: a letter for each mode, as in "cpb"
+)
+_OTHERS = re.compile(
+    r"walk\w*|ped\w*|foot|bike\w*|bicycle|bus|transit|\w*rail\w*|tram|subway|metro|train|ferry"
+    r"|trucks?|trk|hgv|freight|taxi|aeroway|emergency|parking|[pbtw]+"
+)
+
+
+def _words(text: str) -> list[str]:
+    return [] if text.lower() in BLANKS else re.findall(r"[\w+]+", text.lower())
+
+
+def open_to_cars(links: Table, groups: Table | None) -> Flags:
+    members: dict[str, list[str]] = {}
+    if groups is not None and "use_group" in groups and "uses" in groups:
+        names, uses = groups.words("use_group"), groups.words("uses")
+        members = {name.lower(): _words(text) for name, text in zip(names, uses, strict=True)}
+    unknown: set[str] = set()
+
+    def allows(text: str) -> bool:
+        words = set(_words(text))
+        for _ in members:  # groups may hold groups
+            words.update(*(members.get(word, ()) for word in list(words)))
+        if not words or any(map(_CARS.fullmatch, words)):
+            return True
+        strange = {word for word in words if not _OTHERS.fullmatch(word) and word not in members}
+        unknown.update(strange)
+        return bool(strange)
+
+    texts, codes = links.texts("allowed_uses")
+    allowed = np.array(list(map(allows, texts)), dtype=bool)
+    if unknown:
+        warn(
+            f"{links.name}: links with the allowed_uses {listing(sorted(unknown))} were taken as "
+            "open to cars. If they are not, remove those rows."
+        )
+    if not allowed.all():
+        closed = sorted(text for text, kept in zip(texts, allowed, strict=True) if not kept)
+        assume(
+            f"{links.name}: left out {counted((~allowed[codes]).sum(), 'link')} that cars may not "
+            f"use (allowed_uses: {listing(closed)})."
+        )
+    return allowed[codes]

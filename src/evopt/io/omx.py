@@ -1,0 +1,133 @@
+"""Open Matrix files: any model's to read, and our own skims to write and read back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evopt._errors import InputError, suggest
+from evopt.data.arrays import Floats, Labels
+from evopt.data.places import Skims
+from evopt.io.labels import as_labels, undress
+from evopt.io.limits import require_skims
+from evopt.io.reading import listing
+from evopt.io.tables.cells import as_text
+from evopt.io.tables.grid import plain_name
+from evopt.io.tables.text import require_file
+
+_ZONE_LOOKUPS = ("zone", "zoneid", "zonenumber", "zones", "taz", "tazid", "mainindex", "no", "id")
+
+
+def is_omx(path: Path) -> bool:
+    require_file(path)
+    try:
+        with path.open("rb") as file:
+            return file.read(4) == b"\x89HDF" or path.suffix.lower() == ".omx"
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}).") from None
+
+
+class Omx:
+    def __init__(self, file: Any, path: Path) -> None:
+        self.file, self.path = file, path
+        self.names = [name for name, item in file.data.items() if getattr(item, "ndim", 0) == 2]
+        if not self.names:
+            raise InputError(f"{path} holds no matrix. Export it again.")
+        self.size: int = file.data[self.names[0]].shape[0]
+        require_skims(self.size, 1, path)
+
+    def matrix(self, name: str) -> Floats:
+        if name not in self.names:
+            raise InputError(f"{self.path} has no matrix {name!r}. {suggest(name, self.names)}")
+        stored = self.file.data[name]
+        if stored.shape != (self.size, self.size) or stored.dtype.kind not in "iuf":
+            raise InputError(
+                f"{self.path}, matrix {name}: it holds {stored.shape[0]} x {stored.shape[1]} of "
+                f"{stored.dtype}, and should be a square of numbers, as large as the others."
+            )
+        return np.asarray(stored[()], dtype=np.float64)
+
+    def identity(self, name: str) -> object:
+        """The same for two names of one stored matrix."""
+        return self.file.data[name].id if name in self.names else name
+
+    def zone_ids(self, chosen: str | None, key: str) -> Labels | None:
+        """From the lookup `chosen` by the setting `key`, or else the one that can hold ids."""
+        lookups = {
+            name: undress([as_text(entry) for entry in stored[()].tolist()])
+            for name in self.file.list_mappings()
+            if getattr(stored := self.file.lookup[name], "ndim", 0) == 1
+        }
+        if chosen is not None and chosen not in lookups:
+            raise InputError(f"{self.path} has no lookup {chosen!r}. {suggest(chosen, lookups)}")
+        usable = [n for n, ids in lookups.items() if len(ids) == len(set(ids) - {""}) == self.size]
+        by_name = [name for name in lookups if plain_name(name) in _ZONE_LOOKUPS]
+        names = [chosen] if chosen else by_name or usable or list(lookups)
+        if not names:
+            return None
+        if any(lookups[name] != lookups[names[0]] for name in names):
+            raise InputError(
+                f"{self.path} has several lookups ({listing(names)}). Say which holds the zone "
+                f'ids with {key} = {{ zone = "{names[0]}" }}.'
+            )
+        if names[0] not in usable:
+            raise InputError(
+                f"{self.path}, lookup {names[0]}: it should hold {self.size:,} different zone ids, "
+                "one for each row, but has duplicates, gaps or another length. Export it again."
+            )
+        return as_labels(lookups[names[0]])
+
+
+@contextmanager
+def open_omx(path: Path) -> Iterator[Omx]:
+    import openmatrix
+
+    require_file(path)
+    try:
+        with openmatrix.open_file(str(path)) as file:
+            yield Omx(file, path)
+    except (OSError, KeyError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: not an OMX file, or truncated or damaged ({error}). Export it again."
+        ) from None
+
+
+def write_skims(path: Path, skims: Skims, zone_ids: Labels) -> None:
+    """`time__K` in minutes and `distance__K` in miles for each interval K; the lookup is `zone`."""
+    import openmatrix
+
+    with openmatrix.open_file(str(path), "w") as file:
+        extra = file.create_group("evopt")
+        first: dict[int, int] = {}
+        for interval, period in enumerate(skims.period_of_interval.tolist()):
+            if first.setdefault(period, interval) != interval:
+                # Intervals that share a period are further names for one stored matrix.
+                for kind in ("time", "distance"):
+                    file.data[f"{kind}__{interval}"] = file.data[f"{kind}__{first[period]}"]
+                continue
+            hours = np.ascontiguousarray(skims.time_h[period], dtype=np.float64)
+            minutes = hours * 60
+            for kind, matrix in (("time", minutes), ("distance", skims.distance_mi[period])):
+                file.create_matrix(f"{kind}__{interval}", obj=matrix, filters={})
+            # Going to minutes and back can change the last bit, and with it a tie in a reused run.
+            last_bit = hours.view(np.int64) - (minutes / 60).view(np.int64)
+            extra[f"rounding__{interval}"] = last_bit.astype(np.int8)
+        text = zone_ids.dtype == object
+        file.create_mapping("zone", np.array([z.encode() for z in zone_ids]) if text else zone_ids)
+
+
+def read_written_skims(path: Path) -> Skims:
+    """Exactly what `write_skims` was given."""
+    with open_omx(path) as omx:
+        intervals = max(1, sum(name.startswith("time__") for name in omx.names))
+        first: dict[object, int] = {}
+        owner = [first.setdefault(omx.identity(f"time__{k}"), k) for k in range(intervals)]
+        require_skims(omx.size, len(first), path)
+        time_h, distance_mi = (np.empty((len(first), omx.size, omx.size)) for _ in range(2))
+        for period, interval in enumerate(first.values()):
+            time_h[period] = omx.matrix(f"time__{interval}") / 60
+            time_h[period].view(np.int64)[...] += omx.file[f"/evopt/rounding__{interval}"][()]
+            distance_mi[period] = omx.matrix(f"distance__{interval}")
+    return Skims(time_h, distance_mi, np.unique(owner, return_inverse=True)[1].astype(np.int32))

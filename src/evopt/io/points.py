@@ -1,0 +1,53 @@
+"""Places in a table, as longitude and latitude or in the zones' own coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt.data.arrays import Floats
+from evopt.io import geo
+from evopt.io.tables import Table
+
+POINT_COLUMNS = {
+    "lon": "longitude lng long",
+    "lat": "latitude",
+    "x": "x_coord centroid_x easting",
+    "y": "y_coord centroid_y northing",
+}
+
+
+@dataclass(frozen=True)
+class Points:
+    name: str
+    xy: Floats  # NaN where empty
+    is_lon_lat: bool
+
+    def in_plane(self, crs: str | None) -> Floats:
+        """In the zones' coordinates."""
+        if not self.is_lon_lat:
+            return self.xy
+        return geo.from_lon_lat(self.xy, self.require_crs(crs))
+
+    def require_crs(self, crs: str | None) -> str:
+        if crs is None:
+            raise InputError(
+                f"{self.name} gives places by coordinates, so the zones need coordinates in a "
+                "known system. Set network.crs (with skims, zones.crs and the zones' x and y), or "
+                "place each row by zone or node."
+            )
+        return crs
+
+
+def read_points(table: Table, *, optional: bool) -> Points | None:
+    is_lon_lat = "lon" in table or "lat" in table
+    across, up = ("lon", "lat") if is_lon_lat else ("x", "y")
+    if across not in table and up not in table:
+        return None
+    table.require(across, up)
+    east, north = (180, 90) if is_lon_lat else (1e15, 1e15)
+    x = table.numbers(across, low=-east, high=east, optional=optional)
+    y = table.numbers(up, low=-north, high=north, optional=optional)
+    xy = np.column_stack([x, y])
+    xy[np.isnan(xy).any(axis=1)] = np.nan
+    return Points(table.name, xy, is_lon_lat)

@@ -1,0 +1,59 @@
+"""What one pass over a scenario's files finds: problems, inferred settings and the files."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from evopt._errors import InputError
+from evopt._journal import assume, warn
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A setting that the files point to. `evopt init` writes it down with its reason."""
+
+    key: str
+    value: Any
+    reason: str
+    confirm: bool = False  # the evidence is weak or mixed
+
+
+@dataclass
+class Reading:
+    problems: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+
+    def attempt(self, step: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T | None:
+        """Run a step, keeping its problems for later so that the user hears them all at once."""
+        try:
+            return step(*args, **kwargs)
+        except InputError as error:
+            self.problems += error.problems
+            return None
+
+    def failure(self) -> InputError:
+        return InputError(*dict.fromkeys(self.problems))
+
+    def infer(self, key: str, value: str | bool, reason: str, *, confirm: bool = False) -> None:
+        """Record a value that stands in for a setting which the user left out."""
+        self.findings.append(Finding(key, value, reason, confirm))
+        shown = str(value).lower() if isinstance(value, bool) else f'"{value}"'
+        if confirm:
+            warn(f"Took {key} = {shown}: {reason}. Confirm it by setting that key.")
+        else:
+            assume(f"Took {key} = {shown}: {reason}.")
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(text[:60] for text in texts[:most]) + rest
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"

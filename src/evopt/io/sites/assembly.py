@@ -1,0 +1,145 @@
+"""Candidates and existing stations as one table, in an order that no file's order changes."""
+
+from collections import Counter
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt._journal import warn
+from evopt.data.places import Zones
+from evopt.data.sites import SiteTable
+from evopt.io.labels import Index, as_labels, natural_order, texts_of
+from evopt.io.reading import Reading, listing
+from evopt.io.sites.afdc import AFDC_COLUMNS, read_afdc, warn_of_tesla
+from evopt.io.sites.rows import MOST_CHARGERS, SITE_COLUMNS, SiteRows, place, read_rows, take
+from evopt.io.tables import read_table
+from evopt.scenario.base import Held
+
+EXISTING_COLUMNS = {**SITE_COLUMNS, "chargers": "", **AFDC_COLUMNS}
+
+
+def read_candidates(reading: Reading, source: Path | Held, renames: dict[str, str]) -> SiteRows:
+    table = read_table(reading, source, SITE_COLUMNS, renames, "sites.columns")
+    table.warn_of_misspellings()
+    chargers = table.numbers("existing_chargers", high=MOST_CHARGERS, optional=True, whole=True)
+    return read_rows(table, chargers)
+
+
+def read_existing(reading: Reading, source: Path | Held, renames: dict[str, str]) -> SiteRows:
+    table = read_table(
+        reading, source, EXISTING_COLUMNS, renames, "sites.columns" if renames else None
+    )
+    if "fast_chargers" in table:
+        return read_afdc(table)
+    # In a plan's stations.csv, all of `chargers` will exist once it is built.
+    column = (
+        "existing_chargers"
+        if "chargers" not in table and "existing_chargers" in table
+        else "chargers"
+    )
+    table.require(column)
+    chargers = table.numbers(column, high=MOST_CHARGERS, whole=True)
+    return read_rows(table.take(chargers > 0), chargers[chargers > 0])
+
+
+def join_sites(
+    candidates: SiteRows | None, existing: SiteRows | None, zones: Zones, crs: str | None
+) -> SiteTable:
+    if candidates is None:
+        sites = _one_a_zone(zones)
+    else:
+        by_id = Index(zones.ids).find(candidates.ids.tolist())
+        sites = _named(place(candidates, zones, crs, by_id), zones, "")
+        if (closed := sites.max_chargers == 0).any():
+            warn(f"Left out the sites {listing(sites.ids[closed])}, whose max_chargers is 0.")
+            sites = take(sites, np.flatnonzero(~closed))
+    if existing is not None:
+        at = Index(sites.ids).find(existing.ids.tolist())
+        stations = place(existing, zones, crs, np.append(sites.zone, np.int32(-1))[at])
+        warn_of_tesla(existing, stations.ids.tolist())
+        if not len(stations.ids):
+            warn(f"{existing.table.name} has no fast-charging station in this region.")
+        sites = _with_existing(sites, _named(stations, zones, "existing-"))
+    if not len(sites.ids) and candidates is not None:
+        raise InputError(
+            f"{candidates.table.name} has no site that can be used. Give each a zone, or a lon and "
+            "lat within 5 miles of one."
+        )
+    return replace(sites, ids=as_labels(sites.ids.tolist()))
+
+
+def _one_a_zone(zones: Zones) -> SiteTable:
+    def unset() -> np.ndarray:
+        return np.full(len(zones), np.nan)
+
+    return SiteTable(
+        ids=np.array(texts_of(zones.ids), dtype=object),
+        names=np.full(len(zones), "", dtype=object),
+        zone=np.arange(len(zones), dtype=np.int32),
+        xy=zones.xy.copy(),
+        power_kw=unset(),
+        site_cost=zones.site_cost.copy(),
+        station_cost=unset(),
+        charger_cost=unset(),
+        existing_chargers=np.zeros(len(zones), np.int32),
+        max_chargers=unset(),
+    )
+
+
+def _named(sites: SiteTable, zones: Zones, prefix: str) -> SiteTable:
+    """Sorted by id. Sites with none take their zone's, numbered where it has several."""
+    if not all(sites.ids):
+        costs = sites.site_cost, sites.station_cost, sites.charger_cost
+        keys = (sites.names.astype(str), sites.existing_chargers, sites.max_chargers, *costs)
+        sites = take(sites, np.lexsort((*keys, *sites.xy.T, sites.power_kw, sites.zone)))
+        total, seen = Counter(sites.zone.tolist()), Counter[int]()
+        ids: list[str] = []
+        for zone in sites.zone.tolist():
+            seen[zone] += 1
+            ids.append(f"{prefix}{zones.ids[zone]}" + (f"-{seen[zone]}" if total[zone] > 1 else ""))
+        sites = replace(sites, ids=_apart(ids, set(), ""))
+    return take(sites, natural_order(as_labels(sites.ids.tolist())))
+
+
+def _apart(ids: list[str], taken: set[str], prefix: str) -> np.ndarray:
+    free = []
+    for text in ids:
+        while text in taken:
+            text = prefix + text if prefix else text + "+"
+        taken.add(text)
+        free.append(text)
+    return np.array(free, dtype=object)
+
+
+def _with_existing(sites: SiteTable, stations: SiteTable) -> SiteTable:
+    """A station with a candidate's id, zone and power is that site. The rest are further sites."""
+    at = Index(sites.ids).find(stations.ids.tolist())
+    apart = []
+    for row, site in enumerate(at.tolist()):
+        power = stations.power_kw[row]
+        if (
+            site < 0
+            or sites.zone[site] != stations.zone[row]
+            or abs(sites.power_kw[site] - power) > 0
+        ):
+            apart.append(row)
+            continue
+        sites.existing_chargers[site] = max(
+            sites.existing_chargers[site], stations.existing_chargers[row]
+        )
+        for name in ("power_kw", "charger_cost", "max_chargers"):
+            if np.isnan(getattr(sites, name)[site]):
+                getattr(sites, name)[site] = getattr(stations, name)[row]
+        sites.names[site] = sites.names[site] or stations.names[row]
+        if sites.max_chargers[site] < sites.existing_chargers[site]:
+            raise InputError(
+                f"Site {sites.ids[site]} has {sites.existing_chargers[site]} existing chargers but "
+                f"a max_chargers of {sites.max_chargers[site]:g}. Raise that limit."
+            )
+    rest = take(stations, np.array(apart, dtype=np.int64))
+    rest = replace(rest, ids=_apart(rest.ids.tolist(), set(sites.ids), "existing-"))
+    return SiteTable(
+        *(np.concatenate([getattr(sites, c.name), getattr(rest, c.name)]) for c in fields(sites))
+    )

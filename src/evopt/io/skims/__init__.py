@@ -1,0 +1,1 @@
+"""Zone-to-zone times and distances from a regional model."""

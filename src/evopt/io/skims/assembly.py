@@ -1,0 +1,141 @@
+"""From named matrices to skims in hours and miles, with inf where there is no path."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt._journal import assume, warn
+from evopt.data.arrays import Floats, Labels
+from evopt.data.places import Skims, fill_diagonal
+from evopt.io import units
+from evopt.io.labels import Index, natural_order
+from evopt.io.limits import require_skims
+from evopt.io.matrices import refuse_cells, unlabelled_ids
+from evopt.io.reading import Reading, counted, listing
+from evopt.io.skims.periods import USUAL_NAMES, name_pattern, schedule
+from evopt.io.skims.sources import Matrices, open_matrices
+from evopt.scenario.base import Held
+from evopt.scenario.sources import SkimSettings
+
+# Beyond these, a figure can only be a model's way to say that there is no path.
+_LONGEST = {"time": 100.0, "distance": 9000.0}
+_SENTINEL = re.compile(r"9{3,}(\.9+)?|10{4,}")
+_UNITS = {"time": ("time_unit", units.PER_HOUR), "distance": ("length_unit", units.PER_MILE)}
+
+
+@dataclass(frozen=True)
+class GivenSkims:
+    skims: Skims
+    zones: Index
+    file_order: Labels  # the ids as the source has them
+
+
+def read_skims(
+    reading: Reading, settings: SkimSettings, interval_min: int, known: Labels | None
+) -> GivenSkims:
+    """`known` holds the zone table's ids, for a source that has none."""
+    with open_matrices(reading, settings) as matrices:
+        patterns = {kind: name_pattern(reading, kind, matrices, settings) for kind in _UNITS}
+        periods, period_of_interval = schedule(
+            [*patterns.values()], matrices, settings, interval_min
+        )
+        # Several periods may be names for the same stored matrices.
+        first: dict[tuple[object, ...], int] = {}
+        named = [{k: p.replace("{period}", name) for k, p in patterns.items()} for name in periods]
+        owner = [
+            first.setdefault(tuple(map(matrices.identity, names.values())), at)
+            for at, names in enumerate(named)
+        ]
+        require_skims(matrices.size, len(first), matrices.name)
+        ids = matrices.zone_ids
+        if ids is None:
+            ids = unlabelled_ids(matrices.size, known, matrices.name)
+        order = natural_order(ids)
+        time_h, distance_mi = (np.empty((len(first), len(ids), len(ids))) for _ in range(2))
+        for kind, skim in (("time", time_h), ("distance", distance_mi)):
+            per = _UNITS[kind][1][_unit(reading, kind, patterns[kind], settings)]
+            for period, at in enumerate(first.values()):
+                matrix = _cleaned(matrices, named[at][kind], ids, per, _LONGEST[kind])
+                skim[period] = matrix[np.ix_(order, order)]
+    for time, distance in zip(time_h, distance_mi, strict=True):
+        if not isinstance(settings.path, Held):
+            _close_unskimmed(time, distance, ids[order], matrices.name)
+        gone = np.isinf(time) | np.isinf(distance)
+        np.fill_diagonal(gone, False)
+        time[gone] = distance[gone] = np.inf
+    _check_speed(time_h[0], distance_mi[0], matrices.name)
+    fill_diagonal(time_h)
+    fill_diagonal(distance_mi)
+    kept = np.unique(owner, return_inverse=True)[1].astype(np.int32)
+    return GivenSkims(Skims(time_h, distance_mi, kept[period_of_interval]), Index(ids[order]), ids)
+
+
+def _unit(reading: Reading, kind: str, pattern: str, settings: SkimSettings) -> str:
+    key, among = _UNITS[kind]
+    if key not in settings.model_fields_set and not isinstance(settings.path, Held):
+        title = pattern.replace("{period}", "").partition(".")[0]
+        if unit := units.unit_in_title(title, USUAL_NAMES[kind], among):
+            reading.infer(f"skims.{key}", unit, f"the name {pattern} says so")
+            return unit
+    return str(getattr(settings, key))
+
+
+def _cleaned(matrices: Matrices, name: str, ids: Labels, per: float, longest: float) -> Floats:
+    raw, where = matrices.read(name), f"{matrices.name}, {name}"
+    refuse_cells(raw < 0, raw, ids, where, "is negative. For no path, write 999999 or nothing.")
+    values = raw / per
+    beyond = np.isfinite(raw) & (values > longest)
+    ordinary = np.isfinite(raw) & ~beyond
+    top = raw.max(where=ordinary, initial=0)
+    if _SENTINEL.fullmatch(f"{top:.7g}") and top > 2 * raw.max(where=raw < top, initial=top / 100):
+        # A round figure that stands far above the rest, unless it is all there is.
+        beyond |= (raw == top) & ((raw > 0) & (raw < top)).any()
+    if beyond.any():
+        marks = np.unique(raw[beyond])
+        if len(marks) > 5 and not (marks >= 99_999).all() and beyond.mean() > 0.02:
+            raise InputError(
+                f"{where}: values such as {marks[len(marks) // 2]:,.6g} are too large for a trip. "
+                "Check skims.time_unit and skims.length_unit."
+            )
+        shown = listing((f"{mark:.7g}" for mark in marks[:4]), 3)
+        assume(f"{matrices.name}: {shown} was read as no path.")
+    values[beyond | np.isnan(raw)] = np.inf
+    return values
+
+
+def _close_unskimmed(time: Floats, distance: Floats, ids: Labels, name: str) -> None:
+    """Some models leave zeros for a zone that they did not reach."""
+    zero = (time == 0) & (distance == 0)
+    np.fill_diagonal(zero, False)
+    count = len(ids) - 1
+    no_way_out, no_way_in = zero.sum(axis=1) == count, zero.sum(axis=0) == count
+    if count > 1 and zero.any() and zero.sum() != count * len(ids):
+        closed = no_way_out[:, None] | no_way_in
+        time[closed & zero] = np.inf
+        if closed.any():
+            zones = listing(ids[no_way_out | no_way_in])
+            warn(f"{name}: zones {zones} have only zeros, which were read as no path.")
+        if rest := (zero & ~closed).sum():
+            warn(
+                f"{name}: {counted(rest, 'pair')} of different zones are no time and no distance "
+                "apart. If that means no path, write 999999 there."
+            )
+
+
+def _check_speed(time_h: Floats, distance_mi: Floats, name: str) -> None:
+    step = max(1, len(time_h) // 500)
+    mph = distance_mi[::step] / time_h[::step]
+    mph = mph[np.isfinite(mph) & (mph > 0)]
+    if len(time_h) > 1 and not (np.isfinite(time_h) & (time_h > 0) & (distance_mi > 0)).any():
+        raise InputError(f"{name}: no pair of zones has both a time and a distance above 0.")
+    typical = float(np.median(mph)) if len(mph) else units.USUAL_MPH[0]
+    if not units.USUAL_MPH[0] <= typical <= units.USUAL_MPH[1]:
+        text = (
+            f"{name}: the times and distances make a median speed of {typical:,.4g} mph. Check "
+            "skims.time_unit and skims.length_unit."
+        )
+        if not units.POSSIBLE_MPH[0] <= typical <= units.POSSIBLE_MPH[1]:
+            raise InputError(text)
+        warn(text)

@@ -1,0 +1,6 @@
+"""The one table reader: CSV, TSV, gzip, Parquet, workbooks and DataFrames."""
+
+from evopt.io.tables.formats import read_table
+from evopt.io.tables.table import Ids, Table
+
+__all__ = ["Ids", "Table", "read_table"]

@@ -1,0 +1,121 @@
+"""Opens a table of any format, which its first bytes tell and not its name."""
+
+import io
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt._journal import assume
+from evopt.io.limits import require_memory
+from evopt.io.reading import Reading
+from evopt.io.tables.cells import Cells, as_text
+from evopt.io.tables.delimited import parse_delimited
+from evopt.io.tables.grid import ROWS_SEARCHED, Grid, grid_of_rows, header_row, plain_name
+from evopt.io.tables.table import Names, Table, spellings
+from evopt.io.tables.text import as_utf8, read_bytes
+from evopt.scenario.base import Held
+
+
+def read_table(
+    reading: Reading,
+    source: Path | Held,
+    names: Names,
+    renames: Mapping[str, str] | None = None,
+    setting: str | None = None,
+) -> Table:
+    """`renames` maps our names to the user's, and comes from the scenario key `setting`."""
+    renames = renames or {}
+    known = {name for ours in names for name in spellings(names, ours)}
+    known.update(map(plain_name, renames.values()))
+    if isinstance(source, Held):
+        grid = _frame(source.value, str(source))
+    else:
+        reading.files.append(source)
+        grid = _file(source, known)
+    return Table(grid.without_empty_rows(), reading, names, renames, setting)
+
+
+def _file(path: Path, known: Collection[str]) -> Grid:
+    data = read_bytes(path)
+    if data.startswith(b"PAR1"):
+        return _parquet(data, path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _workbook(data, path, known)
+    if data.startswith(b"\x89HDF"):
+        raise InputError(f"{path} is an OMX or HDF5 file, where a table is needed.")
+    return parse_delimited(as_utf8(data, path), str(path), known)
+
+
+def _parquet(data: bytes, path: Path) -> Grid:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(data))
+        size = 24 * file.metadata.num_rows * file.metadata.num_columns
+        require_memory(size, f"Reading {path}", "Use a smaller file.")
+        frame = file.read().to_pandas()
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{path}: the Parquet file is truncated or damaged ({error}). Export it again."
+        ) from None
+    return _frame(frame, str(path))
+
+
+def _workbook(data: bytes, path: Path, known: Collection[str]) -> Grid:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in book.sheet_names
+        }
+    except (CalamineError, OSError, ValueError) as error:
+        raise InputError(
+            f"{path}: not a workbook that can be read ({error}). Save it as xlsx or CSV, with no "
+            "password; unpack a zip file first."
+        ) from None
+
+    def names_in(sheet: str) -> tuple[int, bool]:
+        top = {plain_name(as_text(cell)) for row in sheets[sheet][:ROWS_SEARCHED] for cell in row}
+        return len(top.intersection(known)), bool(top)
+
+    sheet = max(sheets, key=names_in, default="")
+    if sum(map(bool, sheets.values())) > 1:
+        assume(f"Of the sheets in {path}, {sheet!r} was read, as the first that fits best.")
+    rows = [list(map(as_text, row)) for row in sheets.get(sheet, [])]
+    top = header_row(rows, known, str(path))
+    grid = grid_of_rows(str(path), rows[top], rows[top + 1 :], range(top + 2, len(rows) + 1))
+    return replace(grid, decimal_mark=".")
+
+
+def _frame(frame: Any, name: str) -> Grid:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{name} should be a DataFrame, not {type(frame).__name__}.")
+    header = [as_text(title).strip() for title in frame.columns]
+    columns = [_series(frame.iloc[:, at]) for at in range(len(header))]
+    index = frame.index
+    square = len(frame) == len(header) and set(map(as_text, index)) == set(header)
+    for level in reversed(range(index.nlevels)):
+        title = as_text(index.names[level])
+        if square or (title and title not in header):
+            header.insert(0, title)
+            columns.insert(0, _series(index.get_level_values(level).to_series()))
+    return Grid(name, header, columns, lambda row: row + 1)
+
+
+def _series(series: Any) -> Cells:
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
+        values = series.to_numpy()
+        return values.astype(np.float64) if series.dtype.kind == "f" else values
+    missing = series.isna().tolist()
+    return ["" if gap else as_text(v) for v, gap in zip(series.tolist(), missing, strict=True)]

@@ -1,0 +1,70 @@
+"""A header and the columns under it, before any cell is interpreted."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt.io.tables import cells as raw
+from evopt.io.tables.cells import Cells
+
+ROWS_SEARCHED = 60
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    header: list[str]
+    columns: list[Cells]
+    row_of: Callable[[int], int]  # the number that the user sees beside a row
+    delimiter: str | None = None  # of a CSV file
+    decimal_mark: str | None = None  # where the file as a whole shows one
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def take(self, rows: Any) -> "Grid":
+        return replace(
+            self,
+            columns=[raw.take(column, rows) for column in self.columns],
+            row_of=lambda row: self.row_of(int(rows[row])),
+        )
+
+    def without_empty_rows(self) -> "Grid":
+        empty = np.arange(len(self))
+        for number, column in enumerate(self.columns):
+            empty = empty[raw.maybe_blank(raw.take(column, empty) if number else column)]
+            if not len(empty):
+                return self
+        return self.take(np.delete(np.arange(len(self)), empty))
+
+
+def plain_name(header: str) -> str:
+    """What is left of a name when case, spaces and punctuation do not count."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def header_row(rows: Sequence[Sequence[str]], known: Collection[str], name: str) -> int:
+    """Skip titles: the header has the most known names, or else is the first full row."""
+    rows = rows[:ROWS_SEARCHED]
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    if not any(filled):
+        raise InputError(f"{name} is empty. It needs a header row, and rows below it.")
+    hits = [len({plain_name(cell) for cell in row[:300]}.intersection(known)) for row in rows]
+    if max(hits) > 1:
+        return hits.index(max(hits))
+    full = [n for n, count in enumerate(filled) if count > max(filled) / 2]
+    return next((n for n in full if hits[n]), full[0])
+
+
+def grid_of_rows(
+    name: str, header: Sequence[str], rows: list[list[str]], numbers: Sequence[int]
+) -> Grid:
+    width = len(header)
+    padded = (row if len(row) == width else (row + [""] * width)[:width] for row in rows)
+    columns = [list(column) for column in zip(*padded, strict=True)] or [[] for _ in header]
+    return Grid(name, [cell.strip() for cell in header], columns, numbers.__getitem__)

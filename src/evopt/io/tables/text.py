@@ -1,0 +1,111 @@
+"""A file's bytes, unpacked and turned into UTF-8."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from evopt._errors import InputError, suggest
+from evopt._journal import warn
+from evopt.io.limits import require_memory
+
+# A table takes a few times its size as text while it is parsed.
+_GROWTH = 4
+
+
+def is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:
+        return False
+
+
+def require_file(path: Path) -> None:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        if not path.exists():
+            beside = sorted(p.name for p in path.parent.glob("*")) if path.parent.is_dir() else []
+            hint = suggest(path.name, beside) if beside else "Check the path."
+            raise InputError(f"{path}: no such file. {hint}")
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    require_file(path)
+    try:
+        require_memory(_GROWTH * path.stat().st_size, f"Reading {path}", "Use a smaller file.")
+        raw = path.read_bytes()
+        return _unpack(path) if raw.startswith(b"\x1f\x8b") else raw
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path}: the gzip file is truncated or damaged. Copy it again.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}).") from None
+
+
+def _unpack(path: Path) -> bytes:
+    parts, size = [], 0
+    with gzip.open(path) as stream:
+        while part := stream.read(1 << 26):
+            size += len(part)
+            require_memory(_GROWTH * size, f"Unpacking {path}", "Use a smaller file.")
+            parts.append(part)
+    return b"".join(parts)
+
+
+def read_text(path: Path) -> str:
+    text = as_utf8(read_bytes(path), path).decode()
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def as_utf8(raw: bytes, path: Path) -> bytes:
+    """Without a byte-order mark, or the end-of-file byte that DOS programs add."""
+    if wide := _wide_encoding(raw):
+        try:
+            raw = raw.decode(wide).encode()
+        except UnicodeError:
+            raise InputError(
+                f"{path}: not text, or truncated {wide.upper()}. Save it as CSV in UTF-8."
+            ) from None
+    while raw.startswith(codecs.BOM_UTF8):
+        raw = raw[3:]
+    if b"\x1a" in raw[-4:] or b"\0" in raw[-4:]:
+        raw = raw.rstrip(b"\x1a\0\r\n") + b"\n"
+    if b"\0" in raw:
+        raise InputError(f"{path}: this is not a text file, or it is damaged. Save it as CSV.")
+    if raw.isascii():
+        return raw
+    try:
+        raw.decode()
+    except UnicodeDecodeError:
+        encoding = _code_page(raw)
+        warn(f"{path} is not UTF-8, and was read as {encoding}. If names look wrong, re-save it.")
+        return raw.decode(encoding, errors="replace").encode()
+    return raw
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    start = raw[:400]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    return None
+
+
+def _code_page(raw: bytes) -> str:
+    # Accents come singly among plain letters. Detectors misjudge such short Western text, while
+    # other scripts come in runs, which they judge well.
+    runs = re.findall(rb"[\x80-\xff]+", raw)
+    if sum(map(len, runs)) < 1.5 * len(runs):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(
+        b" ".join(re.findall(rb"[^\n,;\t]*[\x80-\xff][^\n,;\t]*", raw[: 2**20]))
+    ).best()
+    return best.encoding if best else "cp1252"

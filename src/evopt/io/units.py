@@ -1,0 +1,40 @@
+"""Units that files come in, and the speeds that roads can have."""
+
+from evopt.io.geo import METRES_PER_MILE
+from evopt.io.tables.grid import plain_name
+
+PER_MILE = {"mi": 1.0, "km": METRES_PER_MILE / 1000, "m": METRES_PER_MILE, "ft": 5280.0}
+PER_HOUR = {"min": 60.0, "h": 1.0, "s": 3600.0}
+PER_MPH = {"mph": 1.0, "km/h": METRES_PER_MILE / 1000}
+
+# For the median of a network or a skim.
+USUAL_MPH = (6, 85)
+POSSIBLE_MPH = (2, 200)
+
+_SPELLINGS = {
+    "mi": "mi mile miles",
+    "km": "km kilometer kilometers kilometre kilometres",
+    "m": "m meter meters metre metres",
+    "ft": "ft foot feet",
+    "min": "min mins minute minutes",
+    "h": "h hr hrs hour hours",
+    "s": "s sec secs second seconds",
+    "mph": "mph mih milesperhour mileperhour",
+    "km/h": "kmh kph kmph kmhr kilometersperhour kilometerperhour kilometresperhour",
+}
+
+
+def unit_named(text: str, among: dict[str, float]) -> str | None:
+    return next((unit for unit in among if plain_name(text) in _SPELLINGS[unit].split()), None)
+
+
+def with_units(names: str, among: dict[str, float]) -> str:
+    """Column names, bare and with each unit: "length", "length_km", "length (miles)"."""
+    endings = ["", *(word for unit in among for word in _SPELLINGS[unit].split())]
+    return " ".join(name + ending for name in names.split() for ending in endings)
+
+
+def unit_in_title(title: str, names: str, among: dict[str, float]) -> str | None:
+    plain = plain_name(title)
+    endings = (plain.removeprefix(plain_name(name)) for name in names.split())
+    return next(filter(None, (unit_named(ending, among) for ending in endings)), None)

@@ -1,0 +1,192 @@
+"""The zone table: land use, homes, site costs and places, with defaults for what it lacks."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt._journal import assume, warn
+from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.places import Network, Skims, Zones
+from evopt.io import geo
+from evopt.io.labels import Index
+from evopt.io.points import POINT_COLUMNS, Points, read_points
+from evopt.io.reading import Reading, counted, listing
+from evopt.io.tables import Ids, Table, read_table
+from evopt.scenario.base import Held
+
+ZONE_COLUMNS = {
+    "zone": "zone_id taz taz_id zone_number z id",
+    "residential": "resacre residential_acres residential_area residential_share",
+    "commercial": "ciacre commercial_acres commercial_area commercial_share",
+    "other": "other_acres other_area other_share",
+    "total": "totacre total_acres total_area",
+    "single_family": "sfdu single_family_share",
+    "multi_family": "mfdu",
+    "site_cost": "",
+    **POINT_COLUMNS,
+}
+_LAND_USE = (0.5, 0.2, 0.3)
+_SINGLE_FAMILY = 0.7
+_DEFAULT_LAND = "50% residential, 20% commercial and 30% other"
+_DEFAULT_HOMES = "70% single-family homes"
+
+
+@dataclass(frozen=True)
+class ZoneRows:
+    """NaN where a row does not say."""
+
+    ids: Ids
+    land_use: Floats | None
+    single_family: Floats | None
+    site_cost: Floats
+    points: Points | None
+
+
+def read_zone_rows(reading: Reading, source: Path | Held, renames: dict[str, str]) -> ZoneRows:
+    table = read_table(reading, source, ZONE_COLUMNS, renames, "zones.columns")
+    table.require("zone")
+    table.warn_of_misspellings()
+    if not any(column in table for column in ZONE_COLUMNS if column != "zone"):
+        warn(
+            f"{table.name} has no column that evopt uses, such as residential or site_cost. Name "
+            "yours with zones.columns."
+        )
+    ids = table.ids("zone")
+    ids.require_unique()
+    site_cost = table.numbers("site_cost", optional=True)
+    return ZoneRows(
+        ids, _land_use(table), _homes(table), site_cost, read_points(table, optional=True)
+    )
+
+
+def _parts(table: Table, columns: list[str]) -> Floats:
+    """A row may leave out all of these columns, but not some."""
+    before = len(table.reading.problems)
+    parts = np.column_stack([table.numbers(c, optional=True, percent=True) for c in columns])
+    if len(table.reading.problems) == before:
+        for column, gap in zip(columns, np.isnan(parts).T, strict=True):
+            table.complain(
+                gap & ~np.isnan(parts).all(axis=1), column, "has no value. Give 0 or more."
+            )
+    return parts
+
+
+def _land_use(table: Table) -> Floats | None:
+    if not any(column in table for column in ("residential", "commercial", "other")):
+        return None
+    table.require("residential", "commercial")
+    third = [column for column in ("other", "total") if column in table][:1]
+    parts = _parts(table, ["residential", "commercial", *third])
+    built = parts[:, 0] + parts[:, 1]
+    if not third:
+        if (built > 1 + 1e-6).any():
+            table.require("other")
+        parts = np.column_stack([parts, np.maximum(1 - built, 0)])
+    elif third == ["total"]:
+        if over := (built > parts[:, 2] * 1.001).sum():
+            warn(
+                f"{table.name}: in {counted(over, 'row')}, residential and commercial exceed the "
+                f"column {table.title('total')}. Those zones have no other land."
+            )
+        parts[:, 2] = np.maximum(parts[:, 2] - built, 0)
+    return np.asarray(parts / parts.sum(axis=1, keepdims=True))
+
+
+def _homes(table: Table) -> Floats | None:
+    if "multi_family" in table:
+        table.require("single_family")
+        homes = _parts(table, ["single_family", "multi_family"])
+        return np.asarray(homes[:, 0] / homes.sum(axis=1))
+    return table.shares("single_family", optional=True) if "single_family" in table else None
+
+
+def join_zones(rows: ZoneRows | None, zones: Index) -> Zones:
+    """Coordinates are those of the table alone; the functions below settle them."""
+    count = len(zones)
+    land_use, single_family = np.full((count, 3), np.nan), np.full(count, np.nan)
+    site_cost, xy = np.full(count, np.nan), np.full((count, 2), np.nan)
+    if rows is not None:
+        zone, known = _rows_to_zones(rows, zones)
+        given_xy = rows.points.xy if rows.points else None
+        for values, given in zip(
+            (land_use, single_family, site_cost, xy),
+            (rows.land_use, rows.single_family, rows.site_cost, given_xy),
+            strict=True,
+        ):
+            if given is not None:
+                values[zone[known]] = given[known]
+    no_land, no_homes = np.isnan(land_use).any(axis=1), np.isnan(single_family)
+    if no_land.all() and (rows is None or rows.land_use is None):
+        assume(f"No land use was given, so every zone is {_DEFAULT_LAND}.")
+    elif rows is not None and no_land.any():
+        warn(
+            f"{rows.ids.table.name} has no land use for {counted(no_land.sum(), 'zone')} "
+            f"({listing(zones.labels[no_land])}), so they take the default: {_DEFAULT_LAND}."
+        )
+    if no_homes.all():
+        assume(f"No homes were given, so every zone has {_DEFAULT_HOMES}.")
+    elif no_homes.any():
+        assume(f"Zones with no homes ({listing(zones.labels[no_homes])}) take {_DEFAULT_HOMES}.")
+    land_use[no_land], single_family[no_homes] = _LAND_USE, _SINGLE_FAMILY
+    return Zones(zones.labels, land_use, single_family, site_cost, xy)
+
+
+def _rows_to_zones(rows: ZoneRows, zones: Index) -> tuple[Indices, Flags]:
+    ids, table = rows.ids, rows.ids.table
+    found = zones.find(ids.texts)
+    if not (found >= 0).any():
+        raise InputError(
+            f"{table.name}, column {table.title('zone')}: none of its ids ({listing(ids.texts, 4)})"
+            f" is a zone of the network or skims ({listing(zones.labels, 4)}). Use the same ids, or "
+            "name another column with zones.columns."
+        )
+    if strays := [text for text, at in zip(ids.texts, found, strict=True) if at < 0 and text]:
+        warn(f"{table.name}: left out {listing(strays)}, which the network or skims lack as zones.")
+    twice = (found >= 0) & (np.bincount(found + 1)[found + 1] > 1)
+    table.complain(twice[ids.codes], "zone", "is one of two spellings of a zone. Keep one row.")
+    return found[ids.codes], found[ids.codes] >= 0
+
+
+def place_on_network(
+    given: Floats, points: Points | None, network: Network, crs: str | None
+) -> tuple[Floats, str | None]:
+    """The zones' coordinates and their system: the table's where it has them, else the nodes'."""
+    xy = network.node_xy[network.zone_node]
+    has = np.isfinite(given).all(axis=1)
+    nodes = network.node_xy[np.isfinite(network.node_xy).all(axis=1)]
+    if points is None or not has.any():
+        return xy, crs
+    if not len(nodes) and crs is None:
+        return given, geo.LON_LAT if points.is_lon_lat else None
+    if points.is_lon_lat and crs is not None:
+        given = geo.from_lon_lat(given, crs)
+    if len(nodes):
+        low, high = nodes.min(axis=0), nodes.max(axis=0)
+        reach = (high - low).max()
+        if not ((given[has] >= low - reach) & (given[has] <= high + reach)).all():
+            warn(f"{points.name}: its coordinates are far from the network's, and were not used.")
+            return xy, crs
+    return np.where(has[:, None], given, xy), crs
+
+
+def place_on_skims(
+    reading: Reading, given: Floats, points: Points | None, skims: Skims, crs: str | None
+) -> tuple[Floats, str | None]:
+    if points is None or not np.isfinite(given).any():
+        return given, crs
+    if points.is_lon_lat:
+        return geo.from_lon_lat(given, crs or geo.LON_LAT), crs or geo.LON_LAT
+    if crs is not None:
+        geo.require_fit(given, crs, points.name, "zones.crs")
+    elif geo.could_be_lon_lat(given):
+        after = np.roll(np.arange(len(given)), 1)
+        ratio = skims.distance_mi[0, after, np.arange(len(given))] / geo.straight_mi(
+            given[after], given
+        )
+        ratio = ratio[np.isfinite(ratio)]
+        if len(ratio) and 0.5 < np.median(ratio) < 5:
+            crs = geo.LON_LAT
+            reading.infer("zones.crs", crs, "as longitude and latitude, x and y suit the skims")
+    return given, crs
