@@ -1,0 +1,72 @@
+"""The report of a sweep."""
+
+from typing import TYPE_CHECKING
+
+from evopt.data.results import Results
+from evopt.report import words
+from evopt.report.outlook import generated_label, waits
+from evopt.report.rendering import fill_page
+from evopt.report.seed_charts import MOST_SITES, run_groups
+from evopt.report.study import Study, key_name
+from evopt.report.trend_charts import trends
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def render(
+    table: "DataFrame", varied: list[str], choices: "DataFrame", base: Results | None
+) -> str:
+    """`table` is sweep.csv. `choices` has each run's stations, and `base` the map's background."""
+    study = Study(table, varied)
+    sections, groups = trends(study), run_groups(study, choices, base)
+    costs = [study.spread(study.measures["cost"], variant)[0] for variant in study.variants]
+    return fill_page(
+        "comparison.html",
+        {name: chart for section in sections for name, chart in section.charts.items()},
+        [group.charts for group in groups],
+        headline=_headline(study),
+        generated=generated_label(base.summary) if base else None,
+        study=study,
+        key_name=key_name,
+        basis=_basis(study),
+        by_cost=sorted((cost, n) for n, cost in enumerate(costs) if words.known(cost)),
+        trends=sections,
+        groups=groups,
+        most_sites=MOST_SITES,
+        failed=[row for row, run in enumerate(study.runs) if run["status"] != "ok"],
+        warnings=_warnings(study),
+        assumptions=base.summary["assumptions"] if base else [],
+    )
+
+
+def _headline(study: Study) -> str:
+    if not study.finished:
+        return "No run finished"
+    seeds = words.many(len({run["seed"] for run in study.runs}), "seed")
+    if len(study.variants) == 1:
+        return f"One scenario over {seeds}"
+    return f"{len(study.variants)} variants compared over {seeds}"
+
+
+def _basis(study: Study) -> str:
+    if not study.evaluated:
+        sources = sorted(waits(s) for s in study.distinct("wait_source") if isinstance(s, str))
+        how = f", with waits {' or '.join(sources)}" if sources else ""
+        return (
+            f"Not every run was evaluated on fresh days, so daily figures are for each run's "
+            f"planning day{how}. Real waits may be longer."
+        )
+    if False in study.distinct("evaluation.fresh_days"):
+        return "Daily figures replay your list of EVs, which is no fresh day. Waits are simulated."
+    return "Daily figures are means over each run's fresh days, and waits are simulated."
+
+
+def _warnings(study: Study) -> dict[str, list[int]]:
+    """Each warning once, with the runs that gave it."""
+    rows_of: dict[str, list[int]] = {}
+    for row, run in enumerate(study.runs):
+        if isinstance(run.get("warnings"), str):
+            for text in run["warnings"].splitlines():
+                rows_of.setdefault(text, []).append(row)
+    return rows_of

@@ -1,0 +1,87 @@
+"""Chooses the figures that a reader should be given, and says where they come from."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from evopt.data.results import Results
+from evopt.report import words
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+COST_PARTS = {
+    "stations": "Stations and sites",
+    "chargers": "Chargers",
+    "charging": "Time charging",
+    "detour": "Time on detours",
+    "queue": "Time waiting",
+    "unserved": "Unserved EVs",
+}
+_WAITS = {
+    "simulated": "simulated",
+    "deterministic": "from the deterministic queue formula",
+    "mmk": "from the M/M/k queue formula",
+    "two-stage": "from the two-stage queue formulas",
+}
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The evaluation where there is one, and otherwise the one day that was planned for."""
+
+    totals: dict[str, Any]
+    # As in Results, with the chosen figures under the plain names, and a `label` for each station.
+    # The largest station is first.
+    stations: "DataFrame"
+    profile: "DataFrame"
+    evaluated: bool
+    days: str
+    waits: str
+
+
+def outlook_of(results: Results) -> Outlook:
+    summary, stations, profile = results.summary, results.stations, results.profile
+    evaluation = summary["evaluation"]
+    if not evaluation:
+        days = "one sampled day" if summary["model"] == "given" else "the planning day"
+    else:
+        fresh = words.many(evaluation["days"], "fresh day")
+        days = fresh if evaluation["fresh_days"] else "one replay of your list of EVs"
+        stations, profile = _evaluated(stations), _evaluated(profile)
+    labels = list(map(words.place, stations["site"], stations["name"]))
+    stations = stations.assign(label=labels).sort_values(
+        ["chargers", "evs"], ascending=False, kind="stable"
+    )
+    totals = evaluation or summary
+    return Outlook(totals, stations, profile, bool(evaluation), days, waits(totals["wait_source"]))
+
+
+def waits(source: str) -> str:
+    return _WAITS[source]
+
+
+def headline(summary: dict[str, Any]) -> str:
+    stations = words.many(summary["stations"], "station")
+    chargers = words.many(summary["new_chargers"], "charger")
+    capital = words.money(summary["capital"]["total"])
+    if not summary["stations"]:
+        return "No station is built" if summary["evs_charging"] else "No EV needs a public charge"
+    if not summary["new_chargers"]:
+        return f"Keep the existing {stations}, and build nothing new"
+    if summary["existing_stations"]:
+        new = words.many(summary["new_stations"], "new station")
+        where = f"and {new}" if summary["new_stations"] else "at existing stations"
+        return f"Add {chargers} {where} for {capital}"
+    if summary["model"] == "given":
+        return f"The proposal: {stations} with {chargers} for {capital}"
+    return f"Build {stations} with {chargers} for {capital}"
+
+
+def generated_label(summary: dict[str, Any]) -> str | None:
+    said = (*summary["assumptions"], *summary["warnings"])
+    return next((text for text in said if text.startswith("This city is generated")), None)
+
+
+def _evaluated(table: "DataFrame") -> "DataFrame":
+    fresh = {name.removeprefix("eval_"): table[name] for name in table.filter(regex="^eval_")}
+    return table.assign(**fresh)

@@ -1,0 +1,60 @@
+"""report.html, and the summary that a notebook shows."""
+
+from typing import Any
+
+from evopt.data.results import Results
+from evopt.report.basemap import placed
+from evopt.report.figures import plan_charts
+from evopt.report.outlook import COST_PARTS, generated_label, headline, outlook_of, waits
+from evopt.report.rendering import fill, fill_page
+from evopt.report.settings import describe
+from evopt.report.station_charts import MOST_WAIT_ROWS, station_charts
+from evopt.scenario import Scenario
+
+_UNSERVED_REASONS = {
+    "no site in reach": "It cannot get to any candidate site on the charge it has.",
+    "one charge is not enough": "It can get to a site, but from none to its destination.",
+    "no open station": "A candidate site would serve it, but has no station in this plan.",
+}
+
+
+def render(results: Results, scenario: Scenario) -> str:
+    """One HTML file that needs no other, and no network."""
+    context = _context(results)
+    outlook, zones = context["outlook"], results.zones
+    only_option = set(results.summary["only_option_stations"] or ())
+    stations = list(outlook.stations.itertuples())
+    return fill_page(
+        "plan.html",
+        plan_charts(results, outlook),
+        list(station_charts(results, outlook)) if len(results.profile) else [],
+        stations=stations,
+        unplaced=len(stations) - len(placed(results.stations)),
+        only_option=[station.label for station in stations if station.site in only_option],
+        unserved_zones=zones[zones["unserved"] > 0]
+        .sort_values("unserved", ascending=False, kind="stable")
+        .to_dict("records"),
+        settings=describe(scenario),
+        reasons=_UNSERVED_REASONS,
+        cost_parts=COST_PARTS,
+        most_wait_rows=MOST_WAIT_ROWS,
+        waits=waits,
+        **context,
+    )
+
+
+def summary_html(results: Results) -> str:
+    """A fragment with no script, and no style that could reach the notebook around it."""
+    return fill("summary.html", **_context(results))
+
+
+def _context(results: Results) -> dict[str, Any]:
+    outlook = outlook_of(results)
+    return {
+        "summary": results.summary,
+        "outlook": outlook,
+        "totals": outlook.totals,
+        "served": outlook.totals["evs_charging"] - outlook.totals["evs_unserved"],
+        "headline": headline(results.summary),
+        "generated": generated_label(results.summary),
+    }

@@ -1,0 +1,78 @@
+"""Numbers as a reader should see them: rounded to what a sampled day can support."""
+
+import math
+from typing import TypeGuard
+
+UNKNOWN = "\N{EN DASH}"
+
+
+def known(value: float | None) -> TypeGuard[float]:
+    return value is not None and math.isfinite(value)
+
+
+def count(value: float | None) -> str:
+    return f"{value:,.0f}" if known(value) else UNKNOWN
+
+
+def about(value: float | None, digits: int = 3) -> str:
+    """So many significant digits, but never more than one decimal."""
+    if not known(value):
+        return UNKNOWN
+    if 0 < value < 0.05:
+        return "<0.1"
+    return f"{float(f'{value:.{digits}g}'):,.1f}".removesuffix(".0")
+
+
+def money(value: float | None, digits: int = 3) -> str:
+    if not known(value):
+        return UNKNOWN
+    rounded = float(f"{value:.{digits}g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if rounded >= size:
+            return f"${rounded / size:,g}\N{NO-BREAK SPACE}{word}"
+    return f"${rounded:,.2f}" if 0 < rounded < 10 else f"${rounded:,.0f}"
+
+
+def millions(value: float) -> str:
+    if not known(value):
+        return UNKNOWN
+    return f"{value / 1e6:,.{2 if value < 9.995e6 else 1 if value < 99.95e6 else 0}f}"
+
+
+def price(value: float) -> str:
+    """A setting, which is exact."""
+    return f"${value:,.2f}".removesuffix(".00")
+
+
+def minutes(value: float | None) -> str:
+    if not known(value):
+        return UNKNOWN
+    return f"{value:.1f}" if value < 99.95 else about(value)
+
+
+def percent(share: float | None) -> str:
+    if not known(share):
+        return UNKNOWN
+    if 0.995 <= share < 1:
+        return ">99%"
+    return f"{about(100 * share, 2)}%"
+
+
+def gap(share: float | None) -> str:
+    """Rounded up, since a gap is a guarantee."""
+    if not known(share):
+        return UNKNOWN
+    return f"{math.ceil(round(share * 1e4, 6)) / 100:g}%"
+
+
+def clock(hour: float) -> str:
+    return "{:02d}:{:02d}".format(*divmod(round(hour * 60), 60))
+
+
+def many(number: float | None, noun: str) -> str:
+    figure = count(number) if known(number) and number % 1 == 0 else about(number)
+    return f"{figure} {noun}{'' if figure == '1' else 's'}"
+
+
+def place(site: object, name: object = None) -> str:
+    return f"{name} ({site})" if isinstance(name, str) and name else f"Site {site}"
