@@ -1,0 +1,3 @@
+from evopt.cli import main
+
+main()

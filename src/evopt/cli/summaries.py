@@ -1,0 +1,147 @@
+"""What each command tells a planner when it is done, as (label, text) rows."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Rows = list[tuple[str, str]]
+_MOST_SHOWN = 20
+_WAITS = {
+    "simulated": "simulated",
+    "deterministic": "deterministic formula",
+    "mmk": "M/M/k formula",
+    "two-stage": "two-stage formulas",
+}
+
+
+def plan(summary: dict[str, Any], folder: Path, report: bool) -> Rows:
+    capital = summary["capital"]
+    build = f"{summary['new_stations']:,} stations and {summary['new_chargers']:,} chargers"
+    if summary["existing_stations"]:
+        build += (
+            f", beside the {summary['existing_stations']:,} stations and "
+            f"{summary['existing_chargers']:,} chargers that exist"
+        )
+    day = "First fresh day" if summary["model"] == "given" else "Planning day"
+    rows = [
+        ("Build", build),
+        (
+            "Capital",
+            f"${capital['total']:,.0f} (stations ${capital['stations']:,.0f}, "
+            f"chargers ${capital['chargers']:,.0f})",
+        ),
+        _demand(summary),
+        (day, f"${summary['daily_cost']['total']:,.0f} in all; {_per_driver(summary)}"),
+        ("Unserved", _unserved(summary)),
+    ]
+    if forced := summary["only_option_stations"]:
+        shown = ", ".join(map(str, forced[:_MOST_SHOWN])) + ", ..." * (len(forced) > _MOST_SHOWN)
+        text = f"{len(forced):,} station(s) exist only because some EV can reach no other: {shown}"
+        rows.append(("Only option", text))
+    rows += _gap(summary) + _evaluation(summary)
+    rows.append(("Peak load", f"{summary['coincident_peak_kw']:,.0f} kW at all stations together"))
+    where = f"{folder} (open {folder / 'report.html'})" if report else str(folder)
+    return [*rows, *assumed(summary["assumptions"]), ("Results", where)]
+
+
+def demand(summary: dict[str, Any], folder: Path) -> Rows:
+    return [_demand(summary), *assumed(summary["assumptions"]), ("Results", str(folder))]
+
+
+def traffic(summary: dict[str, Any], folder: Path) -> Rows:
+    rows = [
+        (
+            "Vehicles",
+            f"{summary['vehicles']:,.0f}: {summary['arrived']:,.0f} arrived, "
+            f"{summary['stuck']:,.0f} stuck",
+        ),
+        ("Mean trip", f"{summary['mean_trip_min'] or 0:.1f} min"),
+    ]
+    if summary["gap"] is not None:
+        rows.append(("Relative gap", f"{summary['gap']:.2%}"))
+    return [*rows, *assumed(summary["assumptions"]), ("Results", str(folder))]
+
+
+def sweep(table: "DataFrame", varied: list[str], folder: Path) -> Rows:
+    rows = []
+    for number, run in enumerate(table.head(_MOST_SHOWN).to_dict("records"), start=1):
+        settings = ", ".join(f"{key}={run[key]}" for key in dict.fromkeys([*varied, "seed"]))
+        outcome = "failed"
+        if run["status"] == "ok":
+            outcome = (
+                f"{run['stations']:,.0f} stations, {run['chargers']:,.0f} chargers, "
+                f"${run['capital.total']:,.0f}"
+            )
+        rows.append((f"Run {number}", f"{settings.replace('=nan', ' unset')}: {outcome}"))
+    done = f"{(table['status'] == 'ok').sum():,} of {len(table):,} runs succeeded"
+    return [*rows, ("Results", f"{done}; see {folder / 'sweep.csv'} and {folder / 'report.html'}")]
+
+
+def assumed(assumptions: list[str]) -> Rows:
+    return [("" if at else "Assumed", f"- {text}") for at, text in enumerate(assumptions)]
+
+
+def _demand(summary: dict[str, Any]) -> tuple[str, str]:
+    return (
+        "Demand",
+        f"{summary['evs_charging']:,} of {summary['ev_trips']:,} EV trips need a charge",
+    )
+
+
+def _per_driver(figures: dict[str, Any]) -> str:
+    minutes = figures["mean_min"]
+    return (
+        f"{minutes['total']:.1f} min a driver: {minutes['charging']:.1f} charging, "
+        f"{minutes['detour']:.1f} detour, {minutes['queue']:.1f} waiting "
+        f"({_WAITS[figures['wait_source']]})"
+    )
+
+
+def _unserved(summary: dict[str, Any]) -> str:
+    reasons = [f"{count:,} {why}" for why, count in summary["unserved_by_reason"].items() if count]
+    return f"{summary['evs_unserved']:,} EV(s): {'; '.join(reasons)}" if reasons else "none"
+
+
+def _gap(summary: dict[str, Any]) -> Rows:
+    if whole := summary["objective"]:
+        text = (
+            f"the whole cost, ${whole['value']:,.0f} a day over {whole['days']} planning day(s), "
+            f"is within {whole['gap']:.2%} of the best possible"
+        )
+        if "assignment" in whole:
+            text += f" ({whole['combinations']:,} combinations; {whole['assignment']} assignment)"
+        return [("Proven gap", text)]
+    if location := summary["location"]:
+        text = f"the sites are within {location['gap']:.3%} of the best, chargers and queues aside"
+        return [("Proven gap", text)]
+    return []
+
+
+def _evaluation(summary: dict[str, Any]) -> Rows:
+    if not (figures := summary["evaluation"]):
+        return []
+    spread = figures["daily_cost_ci95"]
+    label = f"{figures['days']} fresh days" if figures["fresh_days"] else "List replayed"
+    rows = [
+        (
+            label,
+            f"${figures['daily_cost']['total']:,.0f} a day"
+            + (f" (+/- {spread['total']:,.0f} at 95%)" if spread else "")
+            + f"; {_per_driver(figures)}",
+        ),
+        (
+            "",
+            f"95% wait at most {figures['p95_wait_min']:.1f} min, "
+            f"{figures['share_waiting_over_10_min']:.1%} over 10 min; "
+            f"{figures['evs_unserved']:,.1f} unserved a day",
+        ),
+    ]
+    if unbuilt := summary["build_nothing"]:
+        text = (
+            f"${unbuilt['daily_cost']['total']:,.0f} a day; {unbuilt['mean_wait_min']:,.1f} min "
+            f"waiting; {unbuilt['evs_unserved']:,.1f} unserved a day"
+        )
+        rows.append(("Build nothing", text))
+    return rows

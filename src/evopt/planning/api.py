@@ -1,0 +1,77 @@
+"""`plan` and `evaluate`."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from evopt._journal import assume, recording
+from evopt.planning.conclusion import conclude
+from evopt.planning.models import decide, given
+from evopt.planning.proposal import read_proposal
+from evopt.planning.result import Plan, check_folder
+from evopt.planning.study import Study
+from evopt.planning.workers import count_jobs
+from evopt.scenario import Scenario
+from evopt.scenario.base import Held
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def plan(scenario: Scenario, *, jobs: int | None = None) -> Plan:
+    """Choose stations and chargers, and replay them on fresh days.
+
+    `jobs` is the number of threads, by default one a core; it does not change the result. Raises
+    InputError for a bad file or setting.
+    """
+    return run(scenario, None, jobs)
+
+
+def evaluate(
+    scenario: Scenario, stations: "DataFrame | str | PathLike[str]", *, jobs: int | None = None
+) -> Plan:
+    """Replay a table of `site` and `chargers`, or the file that holds one, on fresh days."""
+    if isinstance(stations, str | PathLike):
+        return run(scenario, Path(stations), jobs)
+    return run(scenario, Held("stations", stations), jobs)
+
+
+def run(
+    scenario: Scenario,
+    proposal: Path | Held | None,
+    jobs: int | None,
+    folder: Path | None = None,
+    report: bool = True,
+    label: str = "",
+) -> Plan:
+    """Plan, or evaluate a proposal. With a folder, check it first and write to it last."""
+    require_scenario(scenario)
+    with recording() as journal:
+        if label:
+            assume(label)
+        if proposal is not None and scenario.evaluation.days == 0:
+            scenario = scenario.with_overrides({"evaluation.days": None})
+            assume(
+                f"evaluation.days = 0 would leave nothing to evaluate, so it is "
+                f"{scenario.evaluation.days}."
+            )
+        study = Study(scenario, count_jobs(jobs))
+        inputs = study.inputs.files + ((proposal,) if isinstance(proposal, Path) else ())
+        if folder is not None:
+            check_folder(folder, scenario, inputs, report)
+        if proposal is None:
+            decision = decide(study)
+        else:
+            decision = given(study, read_proposal(proposal, scenario, study.listed_sites))
+        result = Plan(conclude(study, decision, journal), scenario, inputs)
+        if folder is not None:
+            result.write(folder, report=report)
+    return result
+
+
+def require_scenario(scenario: object) -> None:
+    if not isinstance(scenario, Scenario):
+        raise TypeError(
+            f"expected a Scenario, not {type(scenario).__name__}; read one with "
+            "evopt.Scenario.from_toml(path)"
+        )

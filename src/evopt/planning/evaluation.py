@@ -1,0 +1,144 @@
+"""Replays a plan on days that it was not fitted to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from evopt._journal import assume
+from evopt.data.arrays import Floats, Indices
+from evopt.planning.days import Days, in_threads
+from evopt.planning.stations import Stations, by_interval, load_kw, mean_of, minutes_each
+from evopt.scenario.methods import EvaluationSettings
+
+_LONG_WAIT_MIN = 10
+STATION_COLUMNS = (
+    "evs",
+    "energy_kwh",
+    "peak_kw",
+    "mean_wait_min",
+    "p95_wait_min",
+    "share_waiting_over_10_min",
+    "cost_station",
+    "cost_chargers",
+    "cost_charging",
+    "cost_detour",
+    "cost_queue",
+    "cost_total",
+    "cost_total_ci95",
+)
+PROFILE_COLUMNS = ("arrivals", "wait_min", "load_kw")
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    summary: dict[str, Any]
+    by_station: dict[str, Floats]  # STATION_COLUMNS
+    by_interval: dict[str, Floats]  # PROFILE_COLUMNS, each stations x intervals
+
+
+@dataclass(frozen=True)
+class _DayRecord:
+    totals: dict[str, Any]
+    costs: Floats  # parts x stations
+    arrivals: Floats  # stations x intervals, as are the next two
+    wait_h: Floats
+    load_kw: Floats
+    # Most EVs do not wait, so only those that do are kept for the percentiles.
+    waiter_station: Indices
+    waiter_min: Floats
+
+
+def evaluate_stations(
+    stations: Stations, days: Days, settings: EvaluationSettings, jobs: int
+) -> Evaluation:
+    if not days.are_sampled:
+        assume(
+            "The evaluation replays the given list of EVs. That is not a fresh day, so a plan "
+            "made for the list will look better than it would on another."
+        )
+
+    def record(number: int) -> _DayRecord:
+        outcome = stations.replay(days.fresh(number), settings.choice)
+        waited = outcome.wait_h > 0
+        return _DayRecord(
+            totals=stations.totals(outcome),
+            costs=np.array(list(stations.costs_by_station(outcome).values())),
+            arrivals=by_interval(outcome.visits, outcome.shape),
+            wait_h=by_interval(outcome.visits, outcome.shape, outcome.wait_h),
+            load_kw=load_kw(outcome),
+            waiter_station=outcome.visits.site[waited],
+            waiter_min=60 * outcome.wait_h[waited],
+        )
+
+    records = in_threads(record, days.numbers(max(1, settings.days)), jobs)
+    arrivals = np.sum([day.arrivals for day in records], axis=0)
+    load = np.array([day.load_kw for day in records])
+    costs = np.array([day.costs for day in records])
+    waiter_min = np.concatenate([day.waiter_min for day in records])
+    waiter_station = np.concatenate([day.waiter_station for day in records])
+    ends = np.cumsum(np.bincount(waiter_station, minlength=len(stations)))
+    queues = np.split(waiter_min[np.argsort(waiter_station, kind="stable")], ends)[:-1]
+    waits = [_waits(*pair) for pair in zip(queues, arrivals.sum(axis=1), strict=True)]
+
+    totals = [day.totals for day in records]
+    summary = {
+        "days": len(records),
+        "fresh_days": days.are_sampled,
+        "choice": settings.choice,
+        "wait_source": "simulated",
+        **_mean(totals),
+        **dict(zip(STATION_COLUMNS[3:6], _waits(waiter_min, arrivals.sum()), strict=True)),
+        "daily_cost_ci95": None,
+    }
+    served = float(arrivals.sum()) / len(records)
+    summary["mean_min"] = minutes_each(summary["daily_cost"], served, stations.costs.value_of_time)
+    if len(records) > 1:
+        parts = np.array([list(day["daily_cost"].values()) for day in totals])
+        summary["daily_cost_ci95"] = dict(
+            zip(summary["daily_cost"], _ci95(parts).tolist(), strict=True)
+        )
+    by_station = (
+        arrivals.sum(axis=1) / len(records),
+        load.mean(axis=0).sum(axis=1) * 24 / stations.intervals,
+        load.max(axis=2).mean(axis=0),
+        *np.reshape(waits, (-1, 3)).T,
+        *costs.mean(axis=0),
+        costs.sum(axis=1).mean(axis=0),
+        _ci95(costs.sum(axis=1)),
+    )
+    wait_min = 60 * mean_of(np.sum([day.wait_h for day in records], axis=0), arrivals)
+    profile = (arrivals / len(records), wait_min, load.mean(axis=0))
+    return Evaluation(
+        summary,
+        dict(zip(STATION_COLUMNS, by_station, strict=True)),
+        dict(zip(PROFILE_COLUMNS, profile, strict=True)),
+    )
+
+
+def _mean(figures: Sequence[Any]) -> Any:
+    if isinstance(figures[0], dict):
+        return {key: _mean([each[key] for each in figures]) for key in figures[0]}
+    return sum(figures) / len(figures)
+
+
+def _waits(waiter_min: Floats, served: float) -> tuple[float, float, float]:
+    """Mean, 95th percentile and share of long waits, counting the EVs that did not wait."""
+    if not served:
+        return 0.0, 0.0, 0.0
+    wait_min = np.concatenate([np.zeros(int(served) - len(waiter_min)), waiter_min])
+    long_share = np.count_nonzero(waiter_min > _LONG_WAIT_MIN) / served
+    return float(wait_min.mean()), float(np.percentile(wait_min, 95)), float(long_share)
+
+
+def _ci95(by_day: Floats) -> Floats:
+    """Half the width of the 95% confidence interval of each column's mean."""
+    days = len(by_day)
+    if days < 2:
+        return np.full(by_day.shape[1], np.nan)
+    from scipy.special import stdtrit
+
+    # Measured from the first day, a cost that never varies has a spread of exactly zero.
+    spread: Floats = (by_day - by_day[0]).std(axis=0, ddof=1)
+    return float(stdtrit(days - 1, 0.975) / np.sqrt(days)) * spread

@@ -1,0 +1,227 @@
+"""The three ways to decide where stations go and how large they are."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from evopt._journal import stage, warn
+from evopt.data.arrays import Floats, Indices, Labels
+from evopt.data.travel import Day, Evs
+from evopt.data.whole import WholeProblem
+from evopt.planning.city import intervals_of
+from evopt.planning.preflight import check_plannable
+from evopt.planning.sites import list_of
+from evopt.planning.stations import Outcome, Stations, by_interval, cells, interval_of
+from evopt.planning.study import Study
+from evopt.siting.integrated import solve_whole
+from evopt.siting.problem import Location
+from evopt.siting.solve import solve_location
+from evopt.sizing.chargers import size_stations
+from evopt.sizing.queues import deterministic_wait_h
+
+
+@dataclass(frozen=True)
+class Decision:
+    model: str
+    stations: Stations
+    outcomes: list[Outcome]  # the days that it was fitted to; the tables show the first
+    wait_source: str = "simulated"
+    formulas: Labels | None = None  # by station, where the waits are not simulated
+    location: Location | None = None
+    objective: dict[str, Any] | None = None
+    history: Floats = field(default_factory=lambda: np.empty((0, 3)))
+
+
+def decide(study: Study, location: Location | None = None) -> Decision:
+    check_plannable(study)
+    plan = study.scenario.plan
+    if plan.model == "enumeration":
+        return _enumerated(study)
+    study.planning_days(1)  # the time limit is for searching, so traffic comes before the clock
+    started = time.monotonic()
+    location = location or locate_stations(study)
+    if plan.model == "decomposed":
+        return _decomposed(study, location)
+    time_left_s = (plan.time_limit_s or math.inf) - (time.monotonic() - started)
+    return _integrated(study, location, time_left_s)
+
+
+def locate_stations(study: Study) -> Location:
+    plan, problem = study.scenario.plan, study.location_problem()
+    with stage("location", "Choosing sites"):
+        return solve_location(
+            problem,
+            solver=plan.solver,
+            gap=plan.gap,
+            time_limit_s=plan.time_limit_s,
+            seed=study.scenario.seed,
+            jobs=study.jobs,
+        )
+
+
+def _decomposed(study: Study, location: Location) -> Decision:
+    scenario, day = study.scenario, study.planning_days(1)[0]
+    if location.gap > scenario.plan.gap + 1e-9:
+        cause = "annealing alone" if scenario.plan.solver == "annealing" else "plan.time_limit_s"
+        warn(
+            f"The sites are proven within {location.gap:.3%} of the best, not the "
+            f"{scenario.plan.gap:.3%} of plan.gap: {cause} went no further."
+        )
+    with stage("sizing", "Sizing the stations"):
+        used = np.isin(np.arange(len(study.sites)), location.assignment) | study.sites.exists
+        stations = Stations(study, study.sites, used * study.sites.min_chargers)
+        sites, shape = stations.sites, (len(stations), stations.intervals)
+        visits = stations.model.visits(day.evs, stations.model.cheapest(day.evs, study.jobs))
+        sizing = size_stations(
+            by_interval(visits, shape),
+            by_interval(visits, shape, visits.charge_h),
+            interval_h=24 / stations.intervals,
+            charger_cost=sites.daily_share * sites.charger_capital,
+            value_of_time=scenario.costs.value_of_time,
+            min_chargers=sites.min_chargers,
+            max_chargers=sites.max_chargers,
+            mode=scenario.plan.sizing,
+            jobs=study.jobs,
+        )
+        stations.chargers = sizing.chargers
+        outcome = _with_waits(stations.serve(day, visits, study.jobs), sizing.wait_h)
+    if sizing.capped.any():
+        warn(
+            f"{sizing.capped.sum():,} station(s) are held at their cap on chargers, below what "
+            f"their EVs need: {list_of(sites.ids[sizing.capped])}. The decomposed model cannot "
+            'relieve them by opening others; plan.model = "integrated" can.'
+        )
+    if sizing.unstable.any():
+        warn(
+            f"At {sizing.unstable.sum():,} station(s) the cap is too low for a stable M/M/k queue, "
+            f"so they were sized by the deterministic one: {list_of(sites.ids[sizing.unstable])}."
+        )
+    return Decision(
+        "decomposed",
+        stations,
+        [outcome],
+        wait_source=scenario.plan.sizing,
+        formulas=np.where(sizing.by_mmk, "mmk", "deterministic"),
+        location=location,
+        history=location.history,
+    )
+
+
+def _integrated(study: Study, location: Location, time_limit_s: float) -> Decision:
+    scenario, choice = study.scenario, study.scenario.evaluation.choice
+    days = study.planning_days(scenario.plan.days)
+    with stage("search", f"Choosing sites and chargers together, for {len(days)} day(s)"):
+        found = solve_whole(
+            study.model,
+            whole_problem(study, days),
+            location.open,
+            choice=choice,
+            time_limit_s=time_limit_s,
+            jobs=study.jobs,
+        )
+        stations = Stations(study, study.sites, found.chargers)
+        outcomes = [stations.replay(day, choice, study.jobs) for day in days]
+    if found.timed_out:
+        warn("plan.time_limit_s ended the search early; the plan is the best found by then.")
+    steps = len(found.history)
+    return Decision(
+        "integrated",
+        stations,
+        outcomes,
+        location=location,
+        objective=_objective(len(days), "simulated", found.cost, found.lower_bound),
+        history=np.c_[np.arange(steps), found.history, np.full(steps, found.lower_bound)],
+    )
+
+
+def whole_problem(study: Study, days: list[Day]) -> WholeProblem:
+    plan = study.scenario.plan
+    return WholeProblem(
+        evs=Evs.join([day.evs for day in days]),
+        day_start=np.cumsum([0, *(len(day.evs) for day in days)]),
+        sites=study.sites,
+        unserved_cost=study.scenario.costs.unserved,
+        budget=math.inf if plan.budget is None else plan.budget,
+        max_new=len(study.sites) if plan.max_stations is None else plan.max_stations,
+    )
+
+
+def _enumerated(study: Study) -> Decision:
+    from evopt.sizing.enumeration import check_size, enumerate_plans
+
+    scenario, sites, day = study.scenario, study.sites, study.planning_days(1)[0]
+    intervals = intervals_of(scenario)
+    check_size(sites.min_chargers, sites.max_chargers, sites.existing_chargers, len(day.evs))
+    with stage("search", "Trying every combination of chargers"):
+        options = study.model.options(day.evs, jobs=study.jobs)
+        owners = day.evs.take(np.repeat(np.arange(len(day.evs)), np.diff(options.start)))
+        stops = study.model.visits(owners, options.site, study.jobs)
+        found = enumerate_plans(
+            options,
+            interval_of(stops.arrive_h, intervals),
+            stops.charge_h,
+            intervals=intervals,
+            interval_h=24 / intervals,
+            value_of_time=scenario.costs.value_of_time,
+            unserved_cost=scenario.costs.unserved,
+            station_cost=sites.daily_share * sites.station_capital,
+            charger_cost=sites.daily_share * sites.charger_capital,
+            existing_chargers=sites.existing_chargers,
+            min_chargers=sites.min_chargers,
+            max_chargers=sites.max_chargers,
+            station_capital=sites.station_capital,
+            charger_capital=sites.charger_capital,
+            budget=scenario.plan.budget,
+            max_new=scenario.plan.max_stations,
+            time_limit_s=scenario.plan.time_limit_s,
+            jobs=study.jobs,
+        )
+        stations = Stations(study, sites, found.chargers)
+        station_of_site = np.append(np.cumsum(found.chargers > 0) - 1, -1).astype(np.int32)
+        visits = stations.model.visits(day.evs, station_of_site[found.assignment])
+        shape = (len(stations), intervals)
+        wait_h = deterministic_wait_h(
+            by_interval(visits, shape),
+            by_interval(visits, shape, visits.charge_h),
+            stations.chargers[:, None],
+            24 / intervals,
+        )
+    return Decision(
+        "enumeration",
+        stations,
+        [_with_waits(stations.serve(day, visits), wait_h)],
+        wait_source="deterministic",
+        formulas=np.full(len(stations), "deterministic"),
+        objective=_objective(1, "deterministic", found.objective, found.lower_bound)
+        | {
+            "combinations": found.combinations,
+            "combinations_priced": found.combinations_priced,
+            "assignment": "exact" if found.exact else "heuristic",
+        },
+    )
+
+
+def given(study: Study, chargers: Indices) -> Decision:
+    """Someone else's plan, with `chargers` by listed site, on the first fresh day."""
+    stations = Stations(study, study.listed_sites, chargers)
+    outcome = stations.replay(study.days.fresh(0), study.scenario.evaluation.choice, study.jobs)
+    return Decision("given", stations, [outcome])
+
+
+def _with_waits(outcome: Outcome, wait_h: Floats) -> Outcome:
+    """Put a formula's waits, by station and interval, in place of the simulated ones."""
+    by_cell = np.append(wait_h.ravel(), np.nan)
+    return replace(outcome, wait_h=by_cell[cells(outcome.visits, outcome.shape[1])])
+
+
+def _objective(days: int, wait_source: str, value: float, lower_bound: float) -> dict[str, Any]:
+    return {
+        "days": days,
+        "wait_source": wait_source,
+        "value": value,
+        "lower_bound": lower_bound,
+        "gap": (value - lower_bound) / value if value > 0 else 0.0,
+    }

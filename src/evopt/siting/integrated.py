@@ -1,0 +1,72 @@
+"""Sites and chargers chosen together, for the mean of the whole objective over sampled days."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from evopt._core.integrated import search_nearest
+from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.whole import WholeProblem
+from evopt.siting.integrated_bound import relax
+from evopt.siting.integrated_informed import InformedSearch
+from evopt.siting.options import ChargingModel
+from evopt.siting.replay import Choice
+
+# The relaxation is some percent below the optimum, so its last hundredths are not worth many steps.
+_BOUND_STEPS = 120
+# Every set of sites is priced while sets x EVs stays under this, up to a number of sites.
+_EXHAUSTIVE_WORK = 8_000_000
+_EXHAUSTIVE_SITES = 14
+
+
+@dataclass(frozen=True)
+class WholePlan:
+    chargers: Indices  # by site
+    cost: float
+    lower_bound: float
+    history: Floats  # the cost after each move
+    timed_out: bool
+
+
+def solve_whole(
+    model: ChargingModel,
+    problem: WholeProblem,
+    start: Flags,
+    *,
+    choice: Choice = "nearest",
+    time_limit_s: float = math.inf,
+    jobs: int = 1,
+) -> WholePlan:
+    """Improve on the `start` sites, which must keep the limit on stations."""
+    deadline = time.monotonic() + time_limit_s
+
+    def bound_at(capital_price: float, sites: Flags) -> tuple[float, Flags]:
+        steps = _BOUND_STEPS if time.monotonic() < deadline else 1
+        return relax(model, problem, sites, capital_price=capital_price, steps=steps, jobs=jobs)
+
+    bound, start = bound_at(problem.sites.daily_share, start)
+    exhaustive = int(math.log2(max(1, _EXHAUSTIVE_WORK // max(1, len(problem.evs)))))
+    chargers, cost, capital_price, optimal, timed_out, history = search_nearest(
+        model.kernel,
+        problem,
+        start,
+        min(exhaustive, _EXHAUSTIVE_SITES),
+        deadline - time.monotonic(),
+        jobs,
+    )
+    if optimal and choice == "nearest":
+        bound = cost
+    elif capital_price > problem.sites.daily_share:
+        bound = max(bound, bound_at(capital_price, chargers > 0)[0])
+
+    if choice == "informed":
+        search = InformedSearch(model, problem, chargers, jobs)
+        search.descend(deadline)
+        chargers, history = search.chargers, np.array(search.history)
+        cost, timed_out = search.history[-1], timed_out or search.timed_out
+    # The two are summed in different orders, so a tight bound can pass the cost by rounding.
+    return WholePlan(
+        chargers, cost, cost if math.isclose(bound, cost) else bound, history, timed_out
+    )
