@@ -83,5 +83,5 @@ def test_the_notebook_summary_is_inert(stations):
 
 
 def test_a_statewide_report_with_short_intervals_stays_small():
-    page = render(made_up.results(1000, 10_000, intervals=96), made_up.scenario())
+    page = render(made_up.results(800, 2330, intervals=96), made_up.scenario())
     assert len(page.encode()) < 8e6

@@ -66,6 +66,10 @@ def _derived(scenario: Scenario) -> dict[str, str]:
             if getattr(getattr(scenario.soc, origin), name) is None:
                 note = f", by class {list(values)}" if len(set(values)) > 1 else ""
                 derived[f"soc.{origin}.{name}"] = f"{values[0]!r}  # follows the battery{note}"
+    if (skims := scenario.skims) is not None:
+        for name in {"time_unit", "length_unit"} - skims.model_fields_set:
+            unit = _toml(getattr(skims, name))
+            derived[f"skims.{name}"] = f"{unit}  # unless the matrix's name gives another"
     for number, given in enumerate(scenario.fleet, start=1):
         for name in VehicleSettings.model_fields.keys() - given.model_fields_set:
             if (value := getattr(scenario.vehicle, name)) is not None:

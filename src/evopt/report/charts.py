@@ -91,5 +91,7 @@ def search_chart(results: Results) -> Spec:
     seen = seen[np.isfinite(seen)].clip(final - reach, final + reach)
     margin = 0.06 * float(np.ptp(seen)) or 0.01 * final or 1
     y["range"] = numbers([seen.min() - margin, seen.max() + margin], 4)
-    x = axis("Search step", showline=True, nticks=6, **({"dtick": 1} if np.ptp(step) < 6 else {}))
+    x = axis(
+        "Search (steps)", showline=True, nticks=6, **({"dtick": 1} if np.ptp(step) < 6 else {})
+    )
     return chart(lines, x, y, showlegend=True)

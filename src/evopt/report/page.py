@@ -34,7 +34,7 @@ def render(results: Results, scenario: Scenario) -> str:
         unserved_zones=zones[zones["unserved"] > 0]
         .sort_values("unserved", ascending=False, kind="stable")
         .to_dict("records"),
-        settings=describe(scenario),
+        settings=describe(scenario, traffic_simulated=bool(results.summary["traffic"])),
         reasons=_UNSERVED_REASONS,
         cost_parts=COST_PARTS,
         most_wait_rows=MOST_WAIT_ROWS,

@@ -7,7 +7,7 @@ from evopt.scenario import Scenario, fleet_of
 from evopt.scenario.methods import LIST_PRICES
 
 
-def describe(scenario: Scenario) -> dict[str, str]:
+def describe(scenario: Scenario, *, traffic_simulated: bool) -> dict[str, str]:
     costs = scenario.costs
     discount = f"a discount rate of {_percent(costs.discount_rate)}"
     choice = {
@@ -16,7 +16,7 @@ def describe(scenario: Scenario) -> dict[str, str]:
     }
     return {
         "Trips": _trips(scenario),
-        "Travel times": _travel_times(scenario),
+        "Travel times": _travel_times(scenario, traffic_simulated),
         "Vehicles": " ".join(_vehicles(scenario)),
         "Drivers": choice[scenario.evaluation.choice],
         "Chargers": f"{scenario.charger.power_kw:g} kW, unless a site has its own power. A stop "
@@ -42,10 +42,10 @@ def _trips(scenario: Scenario) -> str:
     return f"{_percent(demand.ev_share)} of {trips} are electric (random seed {scenario.seed})."
 
 
-def _travel_times(scenario: Scenario) -> str:
+def _travel_times(scenario: Scenario, simulated: bool) -> str:
     if scenario.skims is not None:
         return "Your own zone-to-zone times and distances."
-    if scenario.traffic.model == "dynamic" or scenario.traffic.reuse is not None:
+    if simulated:
         return "From a simulation of the day's traffic, congestion included."
     return "Free-flow, with no congestion."
 

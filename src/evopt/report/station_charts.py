@@ -32,7 +32,6 @@ _QUEUE_MODELS = (
     ("mmk", "M/M/k formula", ORANGE, "dash", "diamond"),
     ("simulated", "Simulated", NAVY, "solid", "circle"),
 )
-_COUNTS_EITHER_SIDE = 15
 
 
 def wait_chart(outlook: Outlook) -> Spec:
@@ -131,8 +130,7 @@ def _day_chart(hours: Floats, arrivals: Floats, wait_min: Floats) -> Spec:
 
 
 def _sizing_chart(curves: Floats, planned: int) -> Spec:
-    near = curves[abs(curves[:, 0] - planned) <= _COUNTS_EITHER_SIDE]
-    counts, costs = numbers(near[:, 0]), near[:, 1:]
+    counts, costs = numbers(curves[:, 0]), curves[:, 1:]
     lines = [
         {
             "type": "scatter",
@@ -149,10 +147,12 @@ def _sizing_chart(curves: Floats, planned: int) -> Spec:
     # Too few chargers cost so much that the minimum would be lost at the foot of the chart.
     finite = np.isfinite(costs)
     least = np.where(finite, costs, np.inf).min(axis=0, initial=np.inf)[finite.any(axis=0)]
-    as_planned = costs[finite & (near[:, :1] == planned)]
+    as_planned = costs[finite & (curves[:, :1] == planned)]
     top = max(2.5 * least.max(initial=0), 1.2 * as_planned.max(initial=0), 1)
-    y = value_axis("Chargers and waiting ($ a day)", range=[0, round(top, 1)])
-    x = axis("Chargers (number)", showline=True, dtick=len(near) // 11 + 1)
+    y = value_axis("New chargers and waiting ($ a day)", range=[0, round(top, 1)])
+    x = axis(
+        "Chargers (number)", showline=True, dtick=int(np.ptp([planned, *curves[:, 0]])) // 10 + 1
+    )
     at = {"yref": "paper", "x0": planned, "x1": planned, "y0": 0, "y1": 1}
     label = {"yref": "paper", "x": planned, "y": 0, "xanchor": "left", "yanchor": "bottom"}
     label |= {"text": f"This plan: {planned}", "showarrow": False, "font": {"color": MUTED}}
