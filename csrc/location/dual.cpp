@@ -1,158 +1,184 @@
 #include "location/dual.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numeric>
 
-#include "common/random.hpp"
-
 namespace evopt::location {
+namespace {
 
-Dual::Dual(const Instance& instance, std::span<const double> prices,
-           std::span<const double> fractions, double site_worth)
-    : instance_(instance),
-      stiffness_(std::max(site_worth * 0.5, std::numeric_limits<double>::min())),
-      fraction_(fractions.begin(), fractions.end()),
-      pull_(fraction_) {
-  Random random(0);
-  for (int client = 0; client < instance.clients(); ++client) {
-    const Row& row = instance.rows()[client];
-    const double price = std::clamp(prices[client], row.cost_at(0), row.ceiling);
-    int bids = 0;
-    while (bids < row.size && row.cost[bids] < price) ++bids;
-    bidders_.push_back({row, price, bids, client});
-    // Neighbours in turn would push the same sites to and fro.
-    std::swap(bidders_.back(), bidders_[random.below(bidders_.size())]);
-  }
-  for (int site = 0; site < instance.sites(); ++site) {
-    pull_[site] -= std::min(instance.fixed_cost(site) / stiffness_, 1e100);
-  }
-  for (const Bidder& bidder : bidders_) {
-    for (int rank = 0; rank < bidder.bids; ++rank) {
-      pull_[bidder.row.site[rank]] += (bidder.price - bidder.row.cost[rank]) / stiffness_;
-    }
-  }
-  settle_toll();
-}
+constexpr int kSweepsPerStep = 5;
+// The profit, as a share of a site's cost, that opens it in full in one sweep.
+constexpr double kStiffness = 0.3;
 
-double Dual::fraction_at(int site) const { return std::min(std::max(pull_[site], 0.0), 1.0); }
+double clamp(double value, double low, double high) { return std::min(std::max(value, low), high); }
 
-// Assumes that every site with an offer answers the change in full, which never overshoots.
-void Dual::reprice(Bidder& bidder) {
-  const Row& row = bidder.row;
-  int bids = bidder.bids;
-  double price = bidder.price, lack = 1;
-  for (int rank = 0; rank < bids; ++rank) lack -= fraction_at(row.site[rank]);
-  if (lack > 0) {
-    while (true) {
-      const double next = row.cost_at(bids), room = (next - price) * bids;
-      if (room > lack * stiffness_) {
-        price += lack * stiffness_ / bids;
-        break;
-      }
-      price = next;
-      if (bids == row.size) break;
-      lack -= room / stiffness_ + fraction_at(row.site[bids]);
-      if (!(lack > 0)) break;
-      ++bids;
-    }
-  } else {
-    while (lack < 0 && bids > 0) {
-      const double last = row.cost[bids - 1], room = (price - last) * bids;
-      if (room > -lack * stiffness_) {
-        price += lack * stiffness_ / bids;
-        break;
-      }
-      price = last;
-      lack += room / stiffness_ + fraction_at(row.site[--bids]);
-    }
-  }
-  if (price != bidder.price) {
-    const double scale = 1 / stiffness_;
-    for (int rank = 0; rank < std::max(bids, bidder.bids); ++rank) {
-      const double cost = row.cost[rank];
-      pull_[row.site[rank]] += (std::max(price, cost) - std::max(bidder.price, cost)) * scale;
-    }
-  }
-  bidder.price = price;
-  bidder.bids = bids;
-}
-
-// Finds the least toll on every site that keeps the fractions within the limit.
-void Dual::settle_toll() {
-  if (!instance_.limited()) return;
-  const auto fits = [&](double rise) {
-    double total = 0;
-    for (const double pull : pull_) total += std::clamp(pull - rise, 0.0, 1.0);
-    return total <= instance_.max_open();
-  };
-  double low = -toll_, high = fits(low) ? low : *std::ranges::max_element(pull_);
-  for (int halving = 0; halving < 60 && low < high; ++halving) {
-    const double middle = (low + high) / 2;
-    (fits(middle) ? high : low) = middle;
-  }
-  toll_ += high;
-  for (double& pull : pull_) pull -= high;
-}
-
-void Dual::sweep() {
-  for (Bidder& bidder : bidders_) reprice(bidder);
-  settle_toll();
-  for (int site = 0; site < instance_.sites(); ++site) {
-    const double fraction = fraction_at(site);
-    pull_[site] += fraction - fraction_[site];
-    fraction_[site] = fraction;
-  }
-}
-
-double Dual::bound() {
-  // Summed afresh, so that the bound rests on the prices alone.
-  double total = instance_.sunk_cost();
-  reduced_cost_.assign(instance_.sites(), 0);
-  for (const Bidder& bidder : bidders_) {
-    const Row& row = bidder.row;
-    const double price = std::min(bidder.price, row.cost_at(bidder.bids));
-    total += price;
-    for (int rank = 0; rank < bidder.bids; ++rank) {
-      reduced_cost_[row.site[rank]] -= std::max(price - row.cost[rank], 0.0);
-    }
-  }
-  for (int site = 0; site < instance_.sites(); ++site) {
-    reduced_cost_[site] += instance_.fixed_cost(site);
-  }
+// What one more site would save, if the limit forbids it.
+double first_toll(const Layout& layout) {
   double toll = 0;
-  if (instance_.limited()) {
-    // The best toll for these prices is the profit of the first site that the limit keeps out.
-    std::vector<double> sorted = reduced_cost_;
-    std::ranges::nth_element(sorted, sorted.begin() + instance_.max_open());
-    toll = std::max(0.0, -sorted[instance_.max_open()]);
+  for (int site = 0; layout.full() && site < layout.instance().sites(); ++site) {
+    if (!layout.open()[site]) toll = std::max(toll, -layout.cost_to_add(site));
   }
-  for (double& cost : reduced_cost_) total += std::min(cost += toll, 0.0);
-  return total - toll * instance_.max_open();
+  return toll;
 }
 
-double Dual::relaxed_objective() const {
-  double total = instance_.sunk_cost();
-  for (int site = 0; site < instance_.sites(); ++site) {
-    total += instance_.fixed_cost(site) * fraction_[site];
+}  // namespace
+
+Dual::Dual(const Layout& layout, const Runtime& runtime)
+    : prefixes(layout.instance()), instance_(layout.instance()) {
+  const int sites = instance_.sites();
+  root.low.assign(sites, 0);
+  root.fraction.assign(layout.open().begin(), layout.open().end());
+  root.toll = first_toll(layout);
+  root.bound = prefixes.offset();
+  const double least_scale = std::max({0.01 * layout.site_worth(), 1e-15 * layout.objective(),
+                                       1e8 * std::numeric_limits<double>::min()});
+  for (int site = 0; site < sites; ++site) {
+    const double cost = instance_.fixed_cost(site) + root.toll;
+    give_.push_back(1 / (kStiffness * std::max(cost, least_scale)));
+    root.high.push_back(instance_.useful(site));
+    root.pull.push_back(root.fraction[site] - cost * give_[site]);
   }
-  for (const Row& row : instance_.rows()) {
-    double lack = 1;
-    for (int rank = 0; rank < row.size && lack > 0; ++rank) {
-      const double share = std::min(lack, fraction_[row.site[rank]]);
-      total += share * row.cost[rank];
-      lack -= share;
+  // A prefix that the plan leaves closed offers all it has, and so does a lone site's, which can
+  // never be covered more than once. The others offer nothing, but are the first to bid.
+  const auto cover = prefixes.cover(root.fraction, runtime);
+  root.price.assign(prefixes.size(), 0);
+  for (int prefix = 1; prefix < prefixes.size(); ++prefix) {
+    if (prefix % 1024 == 0) runtime.poll();
+    if (cover[prefix] > 0 && prefixes.parent(prefix) > 0) continue;
+    root.price[prefix] = prefixes.weight(prefix);
+    for (const int site : prefixes.sites(prefix))
+      root.pull[site] += root.price[prefix] * give_[site];
+  }
+  // Sites that are not quite open make the prefixes up to each client's second site movable.
+  const std::vector<double> plan = root.fraction;
+  for (double& fraction : root.fraction) fraction *= 0.99;
+  survey(root, runtime);
+  root.fraction = plan;
+  step(root, std::numeric_limits<double>::infinity(), runtime);
+}
+
+void Dual::survey(Node& node, const Runtime& runtime) {
+  const auto cover = prefixes.cover(node.fraction, runtime);
+  const int count = prefixes.size();
+  node.price.resize(count, 0);
+  movable_.resize(count);
+  double estimate = 0, price_sum = 0;
+  int movable = 0;
+  for (int prefix = 1; prefix < count; ++prefix) {
+    const double lack = 1 - cover[prefix], weight = prefixes.weight(prefix);
+    const double price = node.price[prefix];
+    estimate += weight * std::max(lack, 0.0);
+    price_sum += price;
+    const bool can_rise = price < weight, can_fall = price > 0;
+    movable_[movable] = prefix;
+    movable += (can_rise & (can_fall | (lack > 0))) | (can_fall & (lack < 0));
+  }
+  for (int site = 0; site < instance_.sites(); ++site) {
+    estimate += instance_.fixed_cost(site) * node.fraction[site];
+  }
+  node.estimate = prefixes.offset() + estimate;
+  price_sum_ = price_sum;
+  movable_count_ = movable;
+}
+
+// Orders the movable prefixes by size, which makes the sweep's inner loops predictable.
+void Dual::gather_bidders() {
+  constexpr std::size_t kSizes = 32;
+  const auto movable = std::span(movable_).first(movable_count_);
+  const auto size_class = [&](int prefix) {
+    return std::min(prefixes.sites(prefix).size(), kSizes);
+  };
+  std::array<int, kSizes + 2> next{};
+  for (const int prefix : movable) ++next[size_class(prefix) + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  bidders_.resize(movable.size());
+  stride_.resize(prefixes.size(), 0);
+  for (const int prefix : movable) {
+    const auto sites = prefixes.sites(prefix);
+    if (stride_[prefix] == 0) {
+      double give = 0;
+      for (const int site : sites) give += give_[site];
+      stride_[prefix] = 1 / give;
     }
-    total += lack * row.ceiling;
+    bidders_[next[size_class(prefix)]++] = {sites.data(), static_cast<int>(sites.size()), prefix,
+                                            prefixes.weight(prefix), stride_[prefix]};
+  }
+}
+
+// Returns the change in the sum of prices. A bid assumes that none of its sites is held at a limit,
+// so it never overshoots.
+double Dual::sweep(Node& node) const {
+  double *pull = node.pull.data(), total = 0;
+  const double *low = node.low.data(), *high = node.high.data(), *give = give_.data();
+  for (const Bidder& bidder : bidders_) {
+    double lack = 1;
+    for (int at = 0; at < bidder.size; ++at) {
+      const int site = bidder.site[at];
+      lack -= clamp(pull[site], low[site], high[site]);
+    }
+    double& price = node.price[bidder.prefix];
+    const double before = price;
+    price = clamp(before + lack * bidder.stride, 0, bidder.weight);
+    const double rise = price - before;
+    total += rise;
+    for (int at = 0; at < bidder.size; ++at) pull[bidder.site[at]] += rise * give[bidder.site[at]];
   }
   return total;
 }
 
-std::vector<double> Dual::prices() const {
-  std::vector<double> prices(bidders_.size());
-  for (const Bidder& bidder : bidders_) prices[bidder.client] = bidder.price;
-  return prices;
+// Finds the least toll on every site that keeps the fractions within the limit.
+void Dual::settle_toll(Node& node) const {
+  const auto excess = [&](double rise) {
+    double total = -instance_.max_open();
+    for (int site = 0; site < instance_.sites(); ++site) {
+      total += clamp(node.pull[site] - rise * give_[site], node.low[site], node.high[site]);
+    }
+    return total;
+  };
+  double low = -node.toll, high = low;
+  for (int site = 0; site < instance_.sites(); ++site) {
+    if (node.free(site)) high = std::max(high, node.pull[site] / give_[site]);
+  }
+  if (excess(low) <= 0) high = low;
+  for (int halving = 0; halving < 50 && low < high; ++halving) {
+    const double middle = (low + high) / 2;
+    (excess(middle) <= 0 ? high : low) = middle;
+  }
+  node.toll += high;
+  for (int site = 0; site < instance_.sites(); ++site) node.pull[site] -= high * give_[site];
+}
+
+void Dual::step(Node& node, double target, const Runtime& runtime) {
+  gather_bidders();
+  for (int round = 0; round < kSweepsPerStep && node.bound < target; ++round) {
+    runtime.poll();
+    price_sum_ += sweep(node);
+    if (instance_.limited()) settle_toll(node);
+    for (int site = 0; site < instance_.sites(); ++site) {
+      const double fraction = clamp(node.pull[site], node.low[site], node.high[site]);
+      node.pull[site] += fraction - node.fraction[site];
+      node.fraction[site] = fraction;
+    }
+    node.bound = std::max(node.bound, bound(node, price_sum_, scratch_));
+  }
+}
+
+double Dual::appraise(const Node& node, std::vector<double>& reduced_cost) const {
+  return bound(node, std::accumulate(node.price.begin(), node.price.end(), 0.0), reduced_cost);
+}
+
+double Dual::bound(const Node& node, double price_sum, std::vector<double>& reduced_cost) const {
+  reduced_cost.resize(instance_.sites());
+  double total = price_sum - node.toll * instance_.max_open();
+  for (int site = 0; site < instance_.sites(); ++site) {
+    const double cost = (node.fraction[site] - node.pull[site]) / give_[site];
+    total += std::min(cost * node.low[site], cost * node.high[site]);
+    reduced_cost[site] = cost;
+  }
+  return prefixes.offset() + total;
 }
 
 }  // namespace evopt::location

@@ -1,55 +1,73 @@
-// The Lagrangian bound, with the rows that assign each client relaxed.
+// The Lagrangian bound, with the rows that serve the clients relaxed.
 #pragma once
 
-#include <span>
 #include <vector>
 
-#include "location/instance.hpp"
+#include "location/layout.hpp"
+#include "location/prefixes.hpp"
 
 namespace evopt::location {
 
-// Each client has a price, and offers a site whatever that price exceeds its cost there. Any
-// prices give a bound: their sum, less the profit of the sites whose offers top their fixed cost.
+// A part of the search space, and the state of its bound.
+struct Node {
+  std::vector<double> low, high;  // by site: 0 or 1
+  std::vector<double> price;      // by prefix
+  std::vector<double> fraction;   // by site: how far it is open
+  std::vector<double> pull;       // by site: its next fraction, before clamping to [low, high]
+  double toll = 0;                // the price of the limit on open sites
+  double bound = 0;               // the best so far
+  double estimate = 0;            // what the fractions cost, which no bound can pass
+
+  bool free(int site) const { return low[site] < high[site]; }
+  void fix(int site, bool open) {
+    pull[site] += open - fraction[site];  // their difference is the site's profit
+    low[site] = high[site] = fraction[site] = open;
+  }
+};
+
+// Each prefix offers a price, between 0 and its weight, to every site in it. Any prices give a
+// bound: their sum, less the profits of the sites whose offers top their fixed cost.
 //
-// The prices come from the method of multipliers. A site is open by a fraction that grows with its
-// profit, and each client in turn moves its price to where the sites it offers to add up to one.
-// The fractions approach the optimum of the linear relaxation as the bound does.
+// The prices come from the method of multipliers. A site's fraction grows with its profit, and each
+// prefix in turn moves its price to where its sites add up to one. Bound and fractions both
+// approach the optimum of the linear relaxation, in some tens of sweeps.
 class Dual {
  public:
-  // `site_worth` is the scale of a site's offers.
-  Dual(const Instance& instance, std::span<const double> prices, std::span<const double> fractions,
-       double site_worth);
+  // The layout, a good plan, gives the scale of the steps and the starting point.
+  Dual(const Layout& layout, const Runtime& runtime);
 
-  void sweep();
-  double bound();
-  // The cost of the fractions, which no bound can pass.
-  double relaxed_objective() const;
+  // A few sweeps over the prefixes whose prices can move. Returns early at a bound of `target`.
+  void step(Node& node, double target, const Runtime& runtime);
+  // Brings `estimate` up to date. Each step must come after one of these on the same node.
+  void survey(Node& node, const Runtime& runtime);
 
-  std::vector<double> prices() const;
-  const std::vector<double>& fractions() const { return fraction_; }
-  // By site, as of the last bound: what the bound gains if the site is forced open, where
-  // positive, or forced closed, where negative.
-  const std::vector<double>& reduced_costs() const { return reduced_cost_; }
+  // The bound of the node's present prices. Fills `reduced_cost` with what it gains by forcing a
+  // free site open, where positive, or closed, where negative.
+  double appraise(const Node& node, std::vector<double>& reduced_cost) const;
+
+  Prefixes prefixes;
+  Node root;
 
  private:
   struct Bidder {
-    Row row;
-    double price;
-    int bids;  // the options that get an offer; the price is between the last one's and the next's
-    int client;
+    const std::int32_t* site;
+    int size, prefix;
+    double weight, stride;
   };
 
-  double fraction_at(int site) const;
-  void reprice(Bidder& bidder);
-  void settle_toll();
+  void gather_bidders();
+  double sweep(Node& node) const;
+  void settle_toll(Node& node) const;
+  double bound(const Node& node, double price_sum, std::vector<double>& reduced_cost) const;
 
   const Instance& instance_;
+  std::vector<double> give_;    // by site: the fraction that a unit of profit opens in one sweep
+  std::vector<double> stride_;  // by prefix: the change of price that moves its cover by one
+  std::vector<int> movable_;
+  int movable_count_ = 0;
   std::vector<Bidder> bidders_;
-  double stiffness_;  // the profit that opens a site from 0 to 1 in one sweep
-  double toll_ = 0;   // the price of the limit on open sites
-  std::vector<double> fraction_;
-  std::vector<double> pull_;  // by site: its next fraction, before clamping to [0, 1]
-  std::vector<double> reduced_cost_;
+  std::vector<double> scratch_;
+  double price_sum_ = 0;
 };
 
 }  // namespace evopt::location

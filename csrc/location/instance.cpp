@@ -78,6 +78,12 @@ int Instance::first_open(int client, const Flags& open, int from) const {
   return rank;
 }
 
+double Instance::least_cost() const {
+  double total = sunk_cost_;
+  for (const Row& row : rows_) total += row.cost_at(0);
+  return total;
+}
+
 double Instance::objective(const Flags& open) const {
   double total = sunk_cost_;
   for (int site = 0; site < sites(); ++site) {

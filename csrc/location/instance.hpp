@@ -45,7 +45,7 @@ class Instance {
   int clients() const { return static_cast<int>(rows_.size()); }
   int sites() const { return static_cast<int>(problem_.fixed_cost.size()); }
   double fixed_cost(int site) const { return problem_.fixed_cost[site]; }
-  double sunk_cost() const { return sunk_cost_; }
+  double least_cost() const;  // if every client had its first choice at no fixed cost
   int max_open() const { return max_open_; }
   bool limited() const { return max_open_ < sites(); }
   bool useful(int site) const { return useful_[site]; }  // whether it is in any row

@@ -17,8 +17,11 @@ struct Record {
 
   void offer(const Layout& layout) {
     if (!(layout.objective() < objective)) return;
+    // Summed afresh, as the layout's running total may hold the rounding of far larger costs.
+    const double exact = layout.instance().objective(layout.open());
+    if (!(exact < objective)) return;
     open = layout.open();
-    objective = layout.objective();
+    objective = exact;
   }
   void raise_bound(double value) { bound = std::max(bound, value); }
   void step() { trace.insert(trace.end(), {objective, bound}); }

@@ -10,15 +10,16 @@
 namespace evopt::location {
 namespace {
 
-constexpr int kSweepsPerBound = 5;
-constexpr int kSweepsPerRounding = 20;
+constexpr int kStepsPerRounding = 8;
+constexpr int kNodesPerRounding = 16;
+// The root is solved once its bound can close no more than this share of its way to the goal.
+constexpr double kSettled = 0.02;
 
 }  // namespace
 
 Search::Search(const Problem& problem, const Runtime& runtime)
-    : instance_(problem, runtime), layout_(instance_, runtime) {
-  record_.bound = instance_.sunk_cost();
-  for (const Row& row : instance_.rows()) record_.bound += row.cost_at(0);
+    : instance_(problem, runtime), layout_(instance_, runtime), pseudocosts_(instance_.sites()) {
+  record_.bound = instance_.least_cost();
 }
 
 void Search::descend_from(std::span<const std::uint8_t> open, const Budget& budget) {
@@ -27,54 +28,74 @@ void Search::descend_from(std::span<const std::uint8_t> open, const Budget& budg
   thin_out(layout_, budget);
   descend(layout_, budget);
   record_.offer(layout_);
-  require(!record_.open.empty() || open.empty(), "the costs are too large to add up");
 }
 
-void Search::return_to_best(const Budget& budget) {
+void Search::return_to_best(const Runtime& runtime) {
   require(std::isfinite(record_.objective), "the search has no plan yet");
-  layout_.reset(record_.open, budget.runtime());
-  record_.objective = layout_.objective();
+  layout_.reset(record_.open, runtime);
+}
+
+Dual& Search::dual(const Runtime& runtime) {
+  if (!dual_) {
+    return_to_best(runtime);
+    dual_.emplace(layout_, runtime);
+  }
+  return *dual_;
 }
 
 void Search::anneal(std::span<const double> crossings, std::uint64_t seed, const Budget& budget) {
-  return_to_best(budget);
+  return_to_best(budget.runtime());
   location::anneal(layout_, crossings, seed, budget, record_);
 }
 
-void Search::round(const std::vector<double>& shares, const Budget& budget) {
-  Flags open(shares.size());
-  std::ranges::transform(shares, open.begin(), [](double share) { return share > 0.3; });
+void Search::round(const Node& node, const Budget& budget) {
+  if (budget.spent()) return;
+  Flags open(instance_.sites());
+  std::ranges::transform(node.fraction, open.begin(), [](double part) { return part > 0.4; });
   descend_from(open, budget);
 }
 
 void Search::tighten(double gap, std::int64_t steps, bool rounding, const Budget& budget) {
-  return_to_best(budget);
-  if (std::ssize(prices) != instance_.clients() || std::ssize(fractions) != instance_.sites()) {
-    fractions.assign(record_.open.begin(), record_.open.end());
-    prices.clear();
-    for (int client = 0; client < instance_.clients(); ++client) {
-      prices.push_back(
-          instance_.rows()[client].cost_at(instance_.first_open(client, record_.open)));
-    }
-  }
-  Dual dual(instance_, prices, fractions, layout_.site_worth());
-  for (std::int64_t step = 1; step <= steps; ++step) {
-    if (record_.bound >= record_.goal(gap) || budget.spent()) break;
-    dual.sweep();
-    if (step % kSweepsPerBound != 0 && step != steps) continue;
-    record_.raise_bound(dual.bound());
-    if (rounding && step % kSweepsPerRounding == 0) round(dual.fractions(), budget);
+  const auto done = [&] { return record_.bound >= record_.goal(gap) || budget.spent(); };
+  if (steps < 1 || done()) return;
+  const Runtime& runtime = budget.runtime();
+  Node& root = dual(runtime).root;
+  for (std::int64_t step = 1;; ++step) {
+    record_.raise_bound(root.bound);
     record_.step();
-    const double relaxed = dual.relaxed_objective();
-    if (relaxed - record_.bound < 0.1 * (record_.goal(gap) - relaxed)) break;
+    if (step == steps || done()) break;
+    dual_->survey(root, runtime);
+    if (root.estimate - root.bound < kSettled * (record_.goal(gap) - root.bound)) break;
+    dual_->step(root, record_.goal(gap), runtime);
+    // At doubling intervals, since the fractions change less and less.
+    if (rounding && step >= kStepsPerRounding && (step & (step - 1)) == 0) round(root, budget);
   }
-  if (rounding) round(dual.fractions(), budget);
-  prices = dual.prices();
-  fractions = dual.fractions();
+  if (rounding) round(root, budget);
+}
+
+void Search::branch(double aim, double gap, std::int64_t most_nodes, const Budget& budget) {
+  int nodes = 0;
+  const auto round_now_and_then = [&](const Node& node) {
+    const bool whole = std::ranges::all_of(
+        node.fraction, [](double part) { return std::min(part, 1 - part) < 0.1; });
+    if (!whole && ++nodes % kNodesPerRounding != 0) return;
+    const double before = record_.objective;
+    round(node, budget);
+    if (record_.objective < before) record_.step();
+  };
+  Tree tree(instance_, dual(budget.runtime()), pseudocosts_, record_, round_now_and_then, budget);
+  record_.raise_bound(tree.prove(aim, gap, most_nodes));
+}
+
+Milp Search::milp(std::span<const std::uint8_t> plan, const Runtime& runtime) {
+  require(std::ssize(plan) == instance_.sites(), "one flag a site is needed");
+  Prefixes& prefixes = dual(runtime).prefixes;
+  prefixes.cover(std::vector<double>(plan.begin(), plan.end()), runtime);
+  return write_milp(instance_, *dual_, record_, runtime);
 }
 
 Outcome Search::outcome() {
-  require(std::isfinite(record_.objective), "the search has no plan yet");
+  require(std::isfinite(record_.objective), "the search has no plan, or its costs are too large");
   Outcome outcome{
       instance_.complete(record_.open), {}, {}, std::exchange(record_.trace, {}), record_.bound};
   for (int client = 0; client < instance_.clients(); ++client) {

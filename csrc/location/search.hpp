@@ -2,11 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "location/branching.hpp"
 #include "location/budget.hpp"
 #include "location/dual.hpp"
+#include "location/milp.hpp"
 #include "location/record.hpp"
 
 namespace evopt::location {
@@ -27,22 +30,26 @@ class Search {
   // Offers the local optimum that these sites lead to. Every other method needs a plan to exist.
   void descend_from(std::span<const std::uint8_t> open, const Budget& budget);
   void anneal(std::span<const double> crossings, std::uint64_t seed, const Budget& budget);
-  // Raises the bound until it proves the gap or can rise no more. With `rounding`, the
+  // Raises the bound until it proves the gap or can rise little more. With `rounding`, the
   // fractions also serve as starts for descent.
   void tighten(double gap, std::int64_t steps, bool rounding, const Budget& budget);
+  // Branches until the bound reaches `aim` or proves the gap.
+  void branch(double aim, double gap, std::int64_t most_nodes, const Budget& budget);
+  // A relaxation that is exact for the best plan and for `plan`.
+  Milp milp(std::span<const std::uint8_t> plan, const Runtime& runtime);
 
   Outcome outcome();
 
-  // The bound's state, to carry to a search on longer rows. Empty before the first `tighten`.
-  std::vector<double> prices, fractions;
-
  private:
-  void return_to_best(const Budget& budget);
-  void round(const std::vector<double>& shares, const Budget& budget);
+  void return_to_best(const Runtime& runtime);
+  Dual& dual(const Runtime& runtime);
+  void round(const Node& node, const Budget& budget);
 
   Instance instance_;
   Layout layout_;
   Record record_;
+  std::optional<Dual> dual_;
+  Pseudocosts pseudocosts_;
 };
 
 }  // namespace evopt::location

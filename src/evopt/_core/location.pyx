@@ -28,14 +28,50 @@ cdef extern from "location/search.hpp" namespace "evopt::location" nogil:
         vector[double] trace
         double bound
 
+    cdef cppclass Milp:
+        double offset
+        vector[double] cost, low, high, start, row_low, value
+        vector[int32_t] row_start, column
+
     cdef cppclass Search:
         Search(const Problem&, const Runtime&) except +
         void descend_from(U8 open, const Budget&) except +
         void anneal(F64 crossings, uint64_t seed, const Budget&) except +
         void tighten(double gap, int64_t steps, bint rounding, const Budget&) except +
+        void branch(double aim, double gap, int64_t most_nodes, const Budget&) except +
+        Milp milp(U8 plan, const Runtime&) except +
         Outcome outcome() except +
-        vector[double] prices
-        vector[double] fractions
+
+cdef extern from "location/ranking.hpp" namespace "evopt::location" nogil:
+    cdef cppclass CostMatrix:
+        I64 start
+        I32 site
+        F64 cost
+
+    cdef cppclass Ranking:
+        vector[int64_t] start
+        vector[int32_t] site
+        vector[double] cost, rest_cost
+
+    Ranking rank_options(const CostMatrix&, I32 clients, int64_t keep, const Runtime&) except +
+
+
+def rank(start, site, cost, clients, int64_t keep, int jobs):
+    cdef CostMatrix matrix
+    matrix.start = i64(start)
+    matrix.site = i32(site)
+    matrix.cost = f64(cost)
+    cdef I32 rows = i32(clients)
+    cdef Runtime threads = runtime(jobs)
+    cdef Ranking ranking
+    with nogil:
+        ranking = rank_options(matrix, rows, keep, threads)
+    return (
+        to_array(ranking.start),
+        to_array(ranking.site),
+        to_array(ranking.cost),
+        to_array(ranking.rest_cost),
+    )
 
 
 cdef class Kernel:
@@ -56,13 +92,9 @@ cdef class Kernel:
         problem.max_new = max_new
         self.arrays = (start, site, cost, outside_cost, fixed_cost, always_open)
         self.jobs = jobs
-        cdef Runtime threads = runtime(jobs)
+        cdef Runtime threads = runtime(self.jobs)
         with nogil:
             self.search.reset(new Search(problem, threads))
-
-    def resume(self, Kernel earlier not None):
-        self.search.get().prices = earlier.search.get().prices
-        self.search.get().fractions = earlier.search.get().fractions
 
     def descend_from(self, open, double seconds):
         cdef U8 flags = u8(open)
@@ -81,9 +113,28 @@ cdef class Kernel:
         with nogil:
             self.search.get().tighten(gap, steps, rounding, budget)
 
-    def prices(self):
-        cdef vector[double] prices = self.search.get().prices
-        return to_array(prices)
+    def branch(self, double aim, double gap, int64_t most_nodes, double seconds):
+        cdef Budget budget = Budget(runtime(self.jobs), seconds)
+        with nogil:
+            self.search.get().branch(aim, gap, most_nodes, budget)
+
+    def milp(self, plan):
+        cdef U8 flags = u8(plan)
+        cdef Runtime threads = runtime(self.jobs)
+        cdef Milp model
+        with nogil:
+            model = self.search.get().milp(flags, threads)
+        return {
+            "offset": model.offset,
+            "cost": to_array(model.cost),
+            "low": to_array(model.low),
+            "high": to_array(model.high),
+            "start": to_array(model.start),
+            "row_low": to_array(model.row_low),
+            "row_start": to_array(model.row_start),
+            "column": to_array(model.column),
+            "value": to_array(model.value),
+        }
 
     def outcome(self):
         cdef Outcome found

@@ -2,6 +2,7 @@
 
 import math
 import time
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from evopt.siting.rows import splice
 # Objective and bound are summed in different orders, so a gap this small is no gap.
 ROUNDING = 1e-12
 _GROWTH = 4
+_SHORT_SHARE = 0.02
 _HISTORY_ROWS = 300
 
 
@@ -32,9 +34,10 @@ class Search:
         self._jobs = jobs
         self._history: list[Floats] = []
         self._bounded = False
+        self.open: Flags = problem.always_open
         self.objective = math.inf
         self.bound = 0.0
-        self.kernel = self._load()
+        self._kernel = self._load()
         self.descend_from(np.ones_like(problem.always_open) if start is None else start)
 
     @property
@@ -44,22 +47,38 @@ class Search:
     def proves(self, gap: float) -> bool:
         return self.objective - self.bound <= max(gap, ROUNDING) * self.objective
 
+    def finished(self, gap: float) -> bool:
+        return self.proves(gap) or self.seconds_left <= 0
+
     def descend_from(self, start: Flags) -> None:
-        self.kernel.descend_from(np.ascontiguousarray(start, dtype=bool), self.seconds_left)
+        self._kernel.descend_from(np.ascontiguousarray(start, dtype=bool), self.seconds_left)
         self._settle()
 
     def anneal(self, seed: int) -> None:
         crossings = self._problem.crossings
         weights = np.ascontiguousarray([] if crossings is None else crossings, dtype=float)
         # The other half of the time is for the bound.
-        self.kernel.anneal(weights, seed % 2**64, self.seconds_left / 2)
+        self._kernel.anneal(weights, seed % 2**64, self.seconds_left / 2)
         self._settle()
 
     def tighten(self, gap: float, steps: int, *, rounding: bool) -> bool:
-        """Raise the bound, and say whether rows grew, after which it may rise further."""
+        """Raise the bound. True if rows grew, after which it may rise further."""
         self._bounded = True
-        self.kernel.tighten(_aim(gap), steps, rounding, self.seconds_left)
+        self._kernel.tighten(_within(gap), steps, rounding, self.seconds_left)
         return self._settle()
+
+    def branch(self, aim: float, gap: float, most_nodes: int) -> bool:
+        """Branch until the bound reaches `aim` or proves `gap`. True if rows grew."""
+        self._kernel.branch(aim, _within(gap), most_nodes, self.seconds_left)
+        return self._settle()
+
+    def milp(self, plan: Flags) -> dict[str, Any]:
+        """The merged model: a relaxation, but exact for the best plan and for this one."""
+        return self._kernel.milp(plan)
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        self._history.append(np.array([[self.objective, self.bound]]))
 
     def result(self, solver: str) -> Location:
         bound = self.objective if self.proves(0) else self.bound
@@ -95,16 +114,21 @@ class Search:
         """Take the kernel's best plan, lengthening rows until its cost is known. True if any grew."""
         grew, traces = False, []
         while True:
-            is_open, first, second, trace, bound = self.kernel.outcome()
+            is_open, first, second, trace, bound = self._kernel.outcome()
             self.bound = max(self.bound, bound)
             traces.append(trace)
             lengths = np.diff(self._options.start)
             cut = self._options.rest_cost < self._problem.unserved_cost
-            if not (cut & (first == lengths)).any():
+            # With one open site left in its row, a client is next to run out, and many such
+            # clients weaken the bound.
+            short = np.flatnonzero(cut & (second == lengths)).astype(np.int32)
+            crowd = len(short) > _SHORT_SHARE * len(lengths) and self.seconds_left > 0
+            if not (crowd or (cut & (first == lengths)).any()):
                 break
-            # A client with one open site left in its row would be the next to run out.
-            self._lengthen(np.flatnonzero(cut & (second == lengths)).astype(np.int32))
-            self.kernel.descend_from(is_open, self.seconds_left)
+            self._lengthen(short)
+            self._kernel.descend_from(is_open, self.seconds_left)
+            if self.objective < math.inf:
+                self._kernel.descend_from(self.open, self.seconds_left)
             grew = True
         self._offer(first)
         steps = np.concatenate([*traces, [[self.objective, self.bound]]])
@@ -120,8 +144,7 @@ class Search:
         longest = int(np.diff(self._options.start)[clients].max())
         rows = self._problem.extend(clients, _GROWTH * max(longest, 1))
         self._options = splice(self._options, clients, rows)
-        earlier, self.kernel = self.kernel, self._load()
-        self.kernel.resume(earlier)
+        self._kernel = self._load()
 
     def _offer(self, first: Indices) -> None:
         problem, options = self._problem, self._options
@@ -140,6 +163,6 @@ class Search:
             self.open, self._assignment, self.objective = used, assignment, objective
 
 
-def _aim(gap: float) -> float:
+def _within(gap: float) -> float:
     """A little under the gap, so that rounding cannot leave a proof just short of it."""
     return max(gap - ROUNDING, ROUNDING / 2)

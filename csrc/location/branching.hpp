@@ -1,0 +1,70 @@
+// Branch and bound on the Lagrangian bound.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "location/budget.hpp"
+#include "location/dual.hpp"
+#include "location/record.hpp"
+
+namespace evopt::location {
+
+// What closing and opening each site have added to the bound, per unit of fraction.
+class Pseudocosts {
+ public:
+  explicit Pseudocosts(int sites) : by_site_(sites) {}
+
+  bool known(int site) const { return by_site_[site][0].count > 0; }
+  double expected_gain(int site, bool open, double fraction) const;
+  void learn(int site, bool open, double fraction, double gain);
+
+ private:
+  struct Mean {
+    double sum = 0, count = 0;
+  };
+
+  std::vector<std::array<Mean, 2>> by_site_;
+  std::array<Mean, 2> overall_{};
+};
+
+// A depth-first proof that no plan costs less than a target.
+class Tree {
+ public:
+  // Shows a node's fractions to the caller, who may improve the record with them.
+  using Rounder = std::function<void(const Node&)>;
+
+  Tree(const Instance& instance, Dual& dual, Pseudocosts& pseudocosts, const Record& record,
+       Rounder round, const Budget& budget);
+
+  // The target is `aim`, or the bound that proves `gap` if that is lower. Returns a bound, which is
+  // short of the target if time, memory or `most_nodes` ran out, or a node's bound stalled.
+  double prove(double aim, double gap, std::int64_t most_nodes);
+
+ private:
+  using Children = std::array<Node, 2>;
+
+  double target() const;
+  bool exhausted() const;
+  void solve(Node& node, int steps);
+  double explore(Node node, int depth);
+  double fix_by_reduced_cost(Node& node);
+  std::vector<int> candidates(const Node& node) const;
+  double score(const Node& node, int site) const;
+  Children split(const Node& node, int site);
+  Children choose(const Node& node, const std::vector<int>& sites);
+
+  const Instance& instance_;
+  Dual& dual_;
+  Pseudocosts& pseudocosts_;
+  const Record& record_;
+  Rounder round_;
+  const Budget& budget_;
+  double aim_ = 0, gap_ = 0;
+  std::int64_t nodes_left_ = 0;
+  std::vector<double> reduced_cost_;
+};
+
+}  // namespace evopt::location

@@ -1,0 +1,72 @@
+#include "location/prefixes.hpp"
+
+#include <limits>
+#include <utility>
+
+#include "common/random.hpp"
+
+namespace evopt::location {
+
+Prefixes::Prefixes(const Instance& instance)
+    : instance_(instance),
+      offset_(instance.least_cost()),
+      links_{{0, 0}},
+      weights_{0},
+      cover_{0},
+      sites_(1),
+      keys_{0},
+      waiting_{-1},
+      cursors_(instance.clients()) {
+  Random random(0);
+  for (int site = 0; site < instance.sites(); ++site) site_keys_.push_back(random.next());
+  for (int client = instance.clients() - 1; client >= 0; --client) rest(client, 0);
+}
+
+// Moves a client on from the prefix where it ends, and returns the next.
+int Prefixes::deepen(int client, int prefix) {
+  const Row& row = instance_.rows()[client];
+  const int rank = cursors_[client].depth++;
+  const std::uint64_t key = keys_[prefix] + site_keys_[row.site[rank]];
+  const auto [entry, fresh] = by_key_.try_emplace(key, size());
+  if (fresh) {
+    require(size() < std::numeric_limits<int>::max(), "the merged model is too large");
+    links_.push_back({prefix, row.site[rank]});
+    weights_.push_back(0);
+    sites_.emplace_back(row.site, rank + 1);
+    keys_.push_back(key);
+    waiting_.push_back(-1);
+  }
+  weights_[entry->second] += row.cost_at(rank + 1) - row.cost[rank];
+  return entry->second;
+}
+
+void Prefixes::rest(int client, int prefix) {
+  if (cursors_[client].depth == instance_.rows()[client].size) return;
+  cursors_[client].next = std::exchange(waiting_[prefix], client);
+}
+
+std::span<const double> Prefixes::cover(std::span<const double> fractions, const Runtime& runtime) {
+  constexpr double kCovered = 1 - 1e-12;
+  for (int prefix = 0; prefix < size(); ++prefix) {
+    if (prefix > 0) cover_[prefix] = cover_[parent(prefix)] + fractions[links_[prefix].site];
+    // One test, as two would be mispredicted for every other prefix.
+    const int short_clients = waiting_[prefix] | -static_cast<int>(cover_[prefix] >= kCovered);
+    if (short_clients < 0) continue;
+    waiting_[prefix] = -1;
+    for (int client = short_clients; client >= 0;) {
+      if (client % 256 == 0) runtime.poll();
+      const Row& row = instance_.rows()[client];
+      const Cursor& cursor = cursors_[client];
+      int end = prefix;
+      for (double covered = cover_[prefix]; covered < kCovered && cursor.depth < row.size;) {
+        covered += fractions[row.site[cursor.depth]];
+        end = deepen(client, end);
+      }
+      rest(std::exchange(client, cursor.next), end);
+    }
+    cover_.resize(size());
+  }
+  return cover_;
+}
+
+}  // namespace evopt::location

@@ -1,0 +1,59 @@
+// The merged model, on which the bound, the branching and the MILP all work.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "location/instance.hpp"
+
+namespace evopt::location {
+
+// A client pays for its first option, and then the step from its k-th cost to the next whenever its
+// first k sites are all closed. Clients whose first k sites are the same set share one prefix,
+// whose weight is the sum of their steps. So with x[i] for site i, the objective is
+//
+//   offset + sum of fixed_cost[i] x[i] + sum of weight[S] max(0, 1 - x(S)).
+//
+// Prefixes are added as they are needed. Leaving some out is a relaxation, and weights only grow.
+class Prefixes {
+ public:
+  explicit Prefixes(const Instance& instance);
+
+  int size() const { return static_cast<int>(links_.size()); }
+  double offset() const { return offset_; }
+  double weight(int prefix) const { return weights_[prefix]; }
+  std::span<const std::int32_t> sites(int prefix) const { return sites_[prefix]; }
+  // The prefix without its last site, which comes earlier. Prefix 0 is empty and weighs nothing.
+  int parent(int prefix) const { return links_[prefix].parent; }
+
+  // Returns x(S) by prefix, valid until the next call. First it adds the prefixes that these
+  // fractions leave short of 1, so that the model gives their true cost.
+  std::span<const double> cover(std::span<const double> fractions, const Runtime& runtime);
+
+ private:
+  struct Link {
+    int parent, site;
+  };
+  struct Cursor {
+    int depth = 0;
+    int next = -1;  // another client that ends at the same prefix
+  };
+
+  int deepen(int client, int prefix);
+  void rest(int client, int prefix);
+
+  const Instance& instance_;
+  double offset_;
+  std::vector<Link> links_;
+  std::vector<double> weights_, cover_;
+  std::vector<std::span<const std::int32_t>> sites_;
+  // A set is known by the sum of its sites' random 64-bit keys.
+  std::vector<std::uint64_t> site_keys_, keys_;
+  std::unordered_map<std::uint64_t, int> by_key_;
+  std::vector<int> waiting_;  // by prefix: a client with more options that ends here, or -1
+  std::vector<Cursor> cursors_;
+};
+
+}  // namespace evopt::location

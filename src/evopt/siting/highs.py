@@ -1,0 +1,114 @@
+"""One run of HiGHS, on a thread or as the whole job of a child process."""
+
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evopt.data.arrays import Flags, Floats, Indices
+
+# The search starts from a plan that is at or near the optimum, so all effort goes to the bound.
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "mip_abs_gap": 0.0,
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class Milp(NamedTuple):
+    """Minimise `offset + cost @ v` where `row_low <= A @ v` and `low <= v <= high`."""
+
+    sites: int  # the first columns, which are whole
+    offset: float
+    cost: Floats
+    low: Floats
+    high: Floats
+    start: Floats
+    row_low: Floats
+    row_start: Indices
+    column: Indices
+    value: Floats
+
+
+class Report(NamedTuple):
+    bound: float
+    plan: Flags | None = None
+    final: bool = False
+
+
+def run_highs(
+    milp: Milp, gap: float, tell: Callable[[Report], None], stop: threading.Event
+) -> None:
+    """Solve to this gap, telling each better plan or bound. Call it on a thread of its own."""
+    import highspy
+
+    def check(status: highspy.HighsStatus, what: str) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS failed at {what}")
+
+    bound = -np.inf
+
+    def on_interrupt_check(event: Any) -> None:
+        nonlocal bound
+        event.interrupt(stop.is_set())
+        if event.data_out.mip_dual_bound > bound:
+            bound = event.data_out.mip_dual_bound
+            tell(Report(bound))
+
+    def plan_of(values: Any) -> Flags:
+        return np.asarray(values)[: milp.sites] > 0.5
+
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, setting in (_OPTIONS | {"mip_rel_gap": gap}).items():
+        check(highs.setOptionValue(name, setting), f"the option {name}")
+    columns, rows = len(milp.cost), len(milp.row_low)
+    whole = (np.arange(columns) < milp.sites).astype(np.int32)
+    status = highs.passModel(
+        *(columns, rows, len(milp.value)),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), milp.offset),
+        *(milp.cost, milp.low, milp.high, milp.row_low, np.full(rows, np.inf)),
+        *(milp.row_start, milp.column, milp.value, whole),
+    )
+    check(status, "reading the model")
+    check(highs.setSolution(columns, np.arange(columns, dtype=np.int32), milp.start), "the start")
+    highs.cbMipInterrupt.subscribe(on_interrupt_check)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: tell(Report(bound, plan_of(event.data_out.mip_solution)))
+    )
+    try:
+        check(highs.run(), "solving")
+    finally:
+        highspy.Highs.resetThreadScheduler(False)  # this thread's; left alone, it can hang Windows
+    if stop.is_set():
+        return
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(highs.getModelStatus())}")
+    tell(Report(highs.getInfo().mip_dual_bound, plan_of(highs.getSolution().col_value), True))
+
+
+def serve() -> None:
+    """Read a model and a gap from stdin, and write reports to stdout."""
+    milp, gap = pickle.load(sys.stdin.buffer)
+
+    def tell(report: Report) -> None:
+        pickle.dump(report, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+    def follow_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)  # returns when the parent is gone, however it went
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    run_highs(milp, gap, tell, threading.Event())
