@@ -66,6 +66,8 @@ def texts_of(labels: Labels) -> list[str]:
 
 def _loose(text: str) -> str:
     """The same for 7, 7.0 and 007, and for an accent whether or not it is composed."""
+    if text.isdigit():
+        return text.lstrip("0") or "0"
     match = _NUMERIC.fullmatch(text)
     if not match:
         return unicodedata.normalize("NFC", text)

@@ -12,7 +12,7 @@ from evopt.io.labels import Index, as_labels
 from evopt.io.limits import require_skims
 from evopt.io.reading import counted, listing
 from evopt.io.tables import Ids, Table
-from evopt.io.tables.grid import Grid, plain_name
+from evopt.io.tables.grid import TOTALS, Grid, plain_name
 
 PAIR_COLUMNS = {
     "origin": "o_zone_id origin_zone origin_zone_id origin_taz origin_id orig_taz otaz o_taz orig "
@@ -20,7 +20,6 @@ PAIR_COLUMNS = {
     "destination": "d_zone_id destination_zone destination_zone_id destination_taz destination_id "
     "dest_taz dtaz d_taz dest dest_zone to_zone to_zone_id to_taz d_zone to d j",
 }
-_TOTALS = ("total", "totals", "sum", "all", "grandtotal")
 
 
 @dataclass(frozen=True)
@@ -58,12 +57,9 @@ def _header_ids(table: Table, columns: list[int], *, optional: bool = False) -> 
 def read_square(table: Table, *, high: float) -> Square:
     columns = _matrix_columns(table)
     require_skims(len(columns), 1, table.name)
-    texts, codes = table.texts(0)
-    total_row = np.array([plain_name(text) in _TOTALS for text in texts], dtype=bool)[codes]
-    total_column = plain_name(table.grid.header[columns[-1]]) in _TOTALS
-    if total_row.any() or total_column:
-        assume(f"{table.name}: the row or column of totals was left out.")
-        table, columns = table.take(~total_row), columns[: len(columns) - total_column]
+    if plain_name(table.grid.header[columns[-1]]) in TOTALS:
+        assume(f"{table.name}: the column of totals was left out.")
+        columns.pop()
     origins, destinations = table.ids(0), _header_ids(table, columns)
     origins.require_unique()
     destinations.require_unique()
@@ -74,6 +70,14 @@ def read_square(table: Table, *, high: float) -> Square:
         if len(table.reading.problems) > before + 10:
             raise InputError(f"{table.name}: its later columns were not checked.")
     return Square(origins, destinations, values)
+
+
+def has_labels(value: Any) -> bool:
+    """Whether this is a DataFrame with more than the row and column numbers that all have."""
+    axes = getattr(value, "axes", ())
+    return len(axes) == 2 and any(
+        type(axis).__name__ != "RangeIndex" or axis.start for axis in axes
+    )
 
 
 def as_array(value: Any, name: str) -> Floats:

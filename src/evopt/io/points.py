@@ -45,9 +45,29 @@ def read_points(table: Table, *, optional: bool) -> Points | None:
     if across not in table and up not in table:
         return None
     table.require(across, up)
-    east, north = (180, 90) if is_lon_lat else (1e15, 1e15)
-    x = table.numbers(across, low=-east, high=east, optional=optional)
-    y = table.numbers(up, low=-north, high=north, optional=optional)
-    xy = np.column_stack([x, y])
-    xy[np.isnan(xy).any(axis=1)] = np.nan
-    return Points(table.name, xy, is_lon_lat)
+    most = (180, 90) if is_lon_lat else (1e15, 1e15)
+    limits = {across: (-most[0], most[0]), up: (-most[1], most[1])}
+    return Points(table.name, read_together(table, limits, optional=optional), is_lon_lat)
+
+
+def read_together(
+    table: Table,
+    limits: dict[str, tuple[float, float]],
+    *,
+    optional: bool = True,
+    percent: bool = False,
+) -> Floats:
+    """Columns with their least and greatest values. A row may leave out all, but not some."""
+    before = len(table.reading.problems)
+    values = np.column_stack(
+        [
+            table.numbers(column, low=low, high=high, optional=optional, percent=percent)
+            for column, (low, high) in limits.items()
+        ]
+    )
+    gaps = np.isnan(values)
+    if len(table.reading.problems) == before:
+        for column, gap in zip(limits, gaps.T, strict=True):
+            table.complain(gap & ~gaps.all(axis=1), column, "has no value. Give a number.")
+    values[gaps.any(axis=1)] = np.nan
+    return values

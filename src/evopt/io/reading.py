@@ -27,6 +27,7 @@ class Reading:
     problems: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
+    quiet: bool = False  # about findings, for a caller that presents them itself
 
     def attempt(self, step: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T | None:
         """Run a step, keeping its problems for later so that the user hears them all at once."""
@@ -43,6 +44,8 @@ class Reading:
         """Record a value that stands in for a setting which the user left out."""
         self.findings.append(Finding(key, value, reason, confirm))
         shown = str(value).lower() if isinstance(value, bool) else f'"{value}"'
+        if self.quiet:
+            return
         if confirm:
             warn(f"Took {key} = {shown}: {reason}. Confirm it by setting that key.")
         else:

@@ -37,6 +37,9 @@ class TntpFile:
 
 def read_tntp(path: Path) -> TntpFile:
     text = read_text(path)
-    tags = {" ".join(tag.upper().split()): value for tag, value in _TAG.findall(text)}
-    comments = re.findall(r"~([^\n]*)", text)
-    return TntpFile(path, tags, comments, re.sub(r"~[^\n]*", "", _TAG.sub("", text)))
+    # Tags and comments are nearly always at the top, and the rest can be megabytes.
+    end = text.find("\n", max(text.rfind("<"), text.rfind("~"), 0)) + 1 or len(text)
+    top = text[:end]
+    tags = {" ".join(tag.upper().split()): value for tag, value in _TAG.findall(top)}
+    comments = re.findall(r"~([^\n]*)", top)
+    return TntpFile(path, tags, comments, re.sub(r"~[^\n]*", "", _TAG.sub("", top)) + text[end:])

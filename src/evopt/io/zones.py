@@ -11,7 +11,7 @@ from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.places import Network, Skims, Zones
 from evopt.io import geo
 from evopt.io.labels import Index
-from evopt.io.points import POINT_COLUMNS, Points, read_points
+from evopt.io.points import POINT_COLUMNS, Points, read_points, read_together
 from evopt.io.reading import Reading, counted, listing
 from evopt.io.tables import Ids, Table, read_table
 from evopt.scenario.base import Held
@@ -62,15 +62,7 @@ def read_zone_rows(reading: Reading, source: Path | Held, renames: dict[str, str
 
 
 def _parts(table: Table, columns: list[str]) -> Floats:
-    """A row may leave out all of these columns, but not some."""
-    before = len(table.reading.problems)
-    parts = np.column_stack([table.numbers(c, optional=True, percent=True) for c in columns])
-    if len(table.reading.problems) == before:
-        for column, gap in zip(columns, np.isnan(parts).T, strict=True):
-            table.complain(
-                gap & ~np.isnan(parts).all(axis=1), column, "has no value. Give 0 or more."
-            )
-    return parts
+    return read_together(table, dict.fromkeys(columns, (0, 1e15)), percent=True)
 
 
 def _land_use(table: Table) -> Floats | None:
@@ -139,8 +131,8 @@ def _rows_to_zones(rows: ZoneRows, zones: Index) -> tuple[Indices, Flags]:
     if not (found >= 0).any():
         raise InputError(
             f"{table.name}, column {table.title('zone')}: none of its ids ({listing(ids.texts, 4)})"
-            f" is a zone of the network or skims ({listing(zones.labels, 4)}). Use the same ids, or "
-            "name another column with zones.columns."
+            f" is a zone of the network or skims ({listing(zones.labels, 4)}). Use the same ids, "
+            "or name another column with zones.columns."
         )
     if strays := [text for text, at in zip(ids.texts, found, strict=True) if at < 0 and text]:
         warn(f"{table.name}: left out {listing(strays)}, which the network or skims lack as zones.")

@@ -122,7 +122,6 @@ def _demand_lines(inputs: Inputs, skims: Skims) -> list[tuple[str, str]]:
     missing = _no_path(skims)
     cut = missing[origin, destination]
     travel = inputs.trips or inputs.evs
-    assert travel is not None or not len(count)
     depart_h = None if travel is None else travel.depart_h
     rows = counted(len(count), "pair" if depart_h is None else "row")
     lines = [("Trips" if inputs.trips else "EV trips", f"{count.sum():,.0f} in {rows}")]

@@ -47,7 +47,7 @@ def _link_file(path: Path) -> Path:
     if not is_folder(path):
         require_file(path)
         return path
-    found = files.only(path, f"{files.TNTP_NET}|{files.GMNS_LINKS}")
+    found = files.only(path, files.ANY_LINKS)
     if found is None:
         raise InputError(
             f"{path} holds no network. Set network.path to a folder with node.csv and link.csv "

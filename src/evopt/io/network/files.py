@@ -12,6 +12,7 @@ TNTP_NODES = r".*nodes?\.(tntp|tntp\.txt|txt|csv)(\.gz)?"
 GEOJSON_NODES = r".*nodes?\.(geo)?json"
 GMNS_LINKS = f"links?{TABLE_ENDING}"
 GMNS_NODES = f"nodes?{TABLE_ENDING}"
+ANY_LINKS = f"{TNTP_NET}|{GMNS_LINKS}"
 
 
 def matching(folder: Path, pattern: str) -> list[Path]:
@@ -24,6 +25,8 @@ def matching(folder: Path, pattern: str) -> list[Path]:
 
 def only(folder: Path, pattern: str) -> Path | None:
     found = matching(folder, pattern)
+    # The specification's names come first: links.csv is also one of our results.
+    found = [path for path in found if path.name.lower() in ("link.csv", "node.csv")] or found
     if len(found) > 1:
         raise InputError(
             f"{folder} has more than one of a kind: {listing(path.name for path in found)}. Move "

@@ -13,6 +13,7 @@ from evopt.io.limits import require_count
 from evopt.io.network.files import TABLE_ENDING, only
 from evopt.io.network.roads import GmnsMarks, Roads, by_node
 from evopt.io.network.uses import open_to_cars
+from evopt.io.points import read_together
 from evopt.io.reading import Reading, counted
 from evopt.io.tables import Table, read_table
 from evopt.io.tables.notation import BLANKS
@@ -81,7 +82,7 @@ def read_gmns(
     lanes[lanes == 0] = np.nan
     capacity = _link_capacity(links, lanes, settings)
     if nodes is None:
-        raise InputError
+        raise InputError  # with no further problem: the nodes' own are recorded
     index, xy, marks, name = nodes
     what = f"a node in {name}. Add the node, or remove the link."
     start, end = (links.ids(c).positions(index, what) for c in ("from_node_id", "to_node_id"))
@@ -113,9 +114,10 @@ def _read_nodes(reading: Reading, source: Path | Held) -> tuple[Index, Floats, G
     ids = table.ids("node_id")
     ids.require_unique()
     index, position = ids.define()
-    xy = np.column_stack(
-        [table.numbers(c, low=-1e15, optional=True) for c in ("x_coord", "y_coord")]
-    )
+    xy = np.full((len(table), 2), np.nan)
+    if "x_coord" in table or "y_coord" in table:
+        table.require("x_coord", "y_coord")
+        xy = read_together(table, dict.fromkeys(("x_coord", "y_coord"), (-1e15, 1e15)))
     kinds, codes = table.texts("node_type")
     typed = np.array(["centroid" in kind.lower() for kind in kinds], dtype=bool)[codes]
     centroid = np.zeros(len(index), bool)
@@ -212,16 +214,16 @@ def _config(reading: Reading, folder: Path | None) -> dict[str, tuple[str, str]]
     table = _beside(reading, folder, "config", {"long_length": "", "speed": "", "crs": ""})
     if table is None or not len(table):
         return {}
-    declared = {}
+    declared, name = {}, Path(table.name).name
     if crs := table.ids("crs", optional=True).by_row()[0]:
-        declared["crs"] = (str(crs), table.name)
+        declared["crs"] = (str(crs), name)
     for column, key, among in (
         ("long_length", "length_unit", units.PER_MILE),
         ("speed", "speed_unit", units.PER_MPH),
     ):
         text = table.words(column)[0]
         if unit := units.unit_named(text, among):
-            declared[key] = (unit, table.name)
+            declared[key] = (unit, name)
         elif text:
             warn(f"{table.name}: {text!r} in column {column} is not a known unit, and was ignored.")
     return declared

@@ -9,7 +9,7 @@ from evopt._journal import warn
 from evopt.data.arrays import Floats
 from evopt.io import geo
 from evopt.io.network.roads import Roads
-from evopt.io.reading import Finding, Reading
+from evopt.io.reading import Finding, Reading, counted
 from evopt.io.units import PER_HOUR, PER_MILE, PER_MPH, POSSIBLE_MPH, USUAL_MPH
 from evopt.scenario.sources import NetworkSettings
 
@@ -35,7 +35,7 @@ def measure(reading: Reading, roads: Roads, settings: NetworkSettings) -> Measur
     # Small numbers may also be a sketch's own grid, which the lengths would give away.
     if guessed and 0.2 < fit < 8:
         crs = geo.LON_LAT
-        reading.infer("network.crs", crs, "as longitude and latitude, the nodes suit the lengths")
+        reading.infer("network.crs", crs, "the nodes' coordinates look like longitude and latitude")
     if crs and np.isfinite(fit) and not 0.8 < fit < 1.55:
         other = _fitting(roads, per_straight_mi)
         hint = f" ({other} fits)" if other else ""
@@ -153,8 +153,11 @@ def _free_flow_h(
         given = roads.time / PER_HOUR[unit]
         # Where the two agree, the time is the one that has not been through a rounded speed.
         preferred = np.isnan(hours) | np.isclose(given, hours, rtol=1e-4, atol=0)
-        if settings.time_unit:
-            preferred = np.isfinite(given)
+        if apart := ((given > 0) & (np.abs(given - hours) > 0.1 * hours + 1e-4)).sum():
+            warn(
+                f"{roads.name}: on {counted(apart, 'link')}, the free-flow time is over 10% from "
+                "length / free_speed, which was used. To use the times, remove that column."
+            )
         hours = np.where(preferred, given, hours)
         keys.append(f"network.time_unit ({unit})")
     if roads.usual_mph is not None:

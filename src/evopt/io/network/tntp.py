@@ -65,7 +65,7 @@ def read_tntp_network(reading: Reading, path: Path) -> tuple[Roads, TntpMarks]:
 
 
 def _split(body: str) -> tuple[list[list[str]], list[int]]:
-    lines = (line.replace(";", " ").split() for line in body.split("\n"))
+    lines = map(str.split, body.replace(";", " ").split("\n"))
     numbered = [(cells, number) for number, cells in enumerate(lines, start=1) if cells]
     return [cells for cells, _ in numbered], [number for _, number in numbered]
 
@@ -163,6 +163,8 @@ def _coordinates(reading: Reading, net: Path, nodes: Index) -> Floats | None:
             grid_of_rows(str(path), list(_NODE_COLUMNS), rows, numbers), reading, _NODE_COLUMNS
         )
     table.require(*_NODE_COLUMNS)
+    if not len(table):
+        warn(f"{path} lists no nodes, so the network has no coordinates.")
     ids = table.ids("node")
     ids.require_unique()
     xy = np.column_stack([table.numbers(axis, low=-1e15) for axis in "xy"])

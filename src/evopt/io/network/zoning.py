@@ -1,8 +1,10 @@
 """Which nodes are zones, and whether paths may cross them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evopt._errors import InputError
 from evopt._journal import warn
@@ -149,23 +151,33 @@ def passable_nodes(
 
 def _share_cut_off(roads: Roads, closed: Flags, zone_nodes: Indices) -> float:
     """Of the pairs of zones that have a path, the share whose every path crosses a closed node."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order
-
-    count = len(closed)
-    is_zone = np.isin(np.arange(2 * count), zone_nodes)
-    sample = zone_nodes[:: max(1, len(zone_nodes) // _ZONES_SAMPLED)]
+    sample = zone_nodes[:: math.ceil(len(zone_nodes) / _ZONES_SAMPLED) or 1]
 
     def pairs(shut: Flags) -> int:
-        # Links leave a shut node from a copy of it, at which only its own trips start.
-        leaving = np.arange(count) + count * shut
-        links = (np.ones(len(roads.to_node)), (leaving[roads.from_node], roads.to_node))
-        graph = csr_array(links, shape=(2 * count, 2 * count))
-        total = 0
-        for node in sample:
-            reached = breadth_first_order(graph, leaving[node], return_predecessors=False)
-            total += int(is_zone[reached[reached != node]].sum())
-        return total
+        return int(np.bitwise_count(_reached(roads, shut, sample)[zone_nodes]).sum()) - len(sample)
 
-    freely = pairs(np.zeros(count, bool))
-    return 1 - pairs(closed) / freely if freely else 0
+    without_crossing = pairs(closed)
+    if without_crossing == len(sample) * (len(zone_nodes) - 1):
+        return 0
+    return 1 - without_crossing / freely if (freely := pairs(np.zeros_like(closed))) else 0
+
+
+def _reached(roads: Roads, shut: Flags, sources: Indices) -> NDArray[np.uint32]:
+    """By node, a bit for each source that has a path to it.
+
+    SciPy could do this, but importing its graph routines takes longer than reading a city.
+    """
+    order = np.argsort(roads.from_node)
+    heads = roads.to_node[order]
+    first = np.searchsorted(roads.from_node[order], np.arange(len(shut) + 1))
+    reached = np.zeros(len(shut), np.uint32)
+    reached[sources] = 1 << np.arange(len(sources))
+    frontier = sources
+    while len(frontier):
+        degree = first[frontier + 1] - first[frontier]
+        links = np.repeat(first[frontier + 1] - np.cumsum(degree), degree) + np.arange(degree.sum())
+        head = heads[links]
+        before = reached[head]
+        np.bitwise_or.at(reached, head, np.repeat(reached[frontier], degree))
+        frontier = np.unique(head[(reached[head] != before) & ~shut[head]])
+    return reached

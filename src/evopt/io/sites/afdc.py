@@ -81,7 +81,7 @@ def warn_of_tesla(rows: SiteRows, placed: list[str]) -> None:
 
 def _where(table: Table, column: str, test: Callable[[str], bool]) -> Flags:
     texts, codes = table.texts(column)
-    return np.array([test(text.lower()) for text in texts], dtype=bool)[codes]
+    return np.array([test(plain_name(text)) for text in texts], dtype=bool)[codes]
 
 
 def _ids(table: Table) -> np.ndarray:

@@ -128,7 +128,8 @@ def _check_speed(time_h: Floats, distance_mi: Floats, name: str) -> None:
     step = max(1, len(time_h) // 500)
     mph = distance_mi[::step] / time_h[::step]
     mph = mph[np.isfinite(mph) & (mph > 0)]
-    if len(time_h) > 1 and not (np.isfinite(time_h) & (time_h > 0) & (distance_mi > 0)).any():
+    real = np.isfinite(time_h) & (time_h > 0) & (distance_mi > 0)
+    if len(time_h) > 1 and real.sum() == real.diagonal().sum():
         raise InputError(f"{name}: no pair of zones has both a time and a distance above 0.")
     typical = float(np.median(mph)) if len(mph) else units.USUAL_MPH[0]
     if not units.USUAL_MPH[0] <= typical <= units.USUAL_MPH[1]:

@@ -12,7 +12,7 @@ from evopt._errors import InputError, suggest
 from evopt.data.arrays import Floats, Labels
 from evopt.io.labels import Index, as_labels, in_order, undress
 from evopt.io.limits import require_skims
-from evopt.io.matrices import PAIR_COLUMNS, as_array, is_square, read_square
+from evopt.io.matrices import PAIR_COLUMNS, as_array, has_labels, is_square, read_square
 from evopt.io.network.files import TABLE_ENDING, matching
 from evopt.io.omx import is_omx, open_omx
 from evopt.io.reading import Reading
@@ -99,13 +99,26 @@ def _arrays(given: dict[str, Any]) -> Matrices:
             raise InputError(f"The skim arrays have no {name}. {suggest(name, arrays)}")
         return arrays[name]
 
-    ids = _given_ids(given.get("zone_ids"), size)
+    ids = _array_ids(given, size)
     return Matrices("the skim arrays", list(arrays), ids, size, read, str, *patterns)
 
 
+def _array_ids(given: dict[str, Any], size: int) -> Labels:
+    """DataFrames may bring their own ids, but all must list the zones in one order."""
+    frames = [given[kind] for kind in ("time", "distance") if has_labels(given[kind])]
+    lists = [axis for frame in frames for axis in frame.axes if getattr(axis, "start", 1)]
+    if given.get("zone_ids") is not None:
+        lists.append(given["zone_ids"])
+    found = [_given_ids(each, size) for each in lists]
+    if any(ids.tolist() != found[0].tolist() for ids in found):
+        raise InputError(
+            "The rows and columns of time_min and distance_mi, and zone_ids, list the zones "
+            "differently. Reindex them to one order."
+        )
+    return found[0] if found else np.arange(1, size + 1)
+
+
 def _given_ids(given: Any, size: int) -> Labels:
-    if given is None:
-        return np.arange(1, size + 1)
     try:
         texts = [] if isinstance(given, str | set) else [as_text(z).strip() for z in given]
     except TypeError:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.arrays import Flags, Floats, Indices, Offsets
 
 # A list of str, a NumPy array of numbers (NaN where empty), or an Arrow array of text.
 Cells: TypeAlias = Any
@@ -57,6 +57,14 @@ def take(cells: Cells, rows: Any) -> Cells:
 
     buffer = pa.py_buffer(np.ascontiguousarray(rows, np.int64))
     return cells.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, buffer]))
+
+
+def slices(data: bytes, edges: Offsets) -> Cells:
+    """The texts between each edge and the next, without a copy."""
+    import pyarrow as pa
+
+    buffers = [None, pa.py_buffer(edges), pa.py_buffer(data)]
+    return pa.chunked_array([pa.Array.from_buffers(pa.large_string(), len(edges) - 1, buffers)])
 
 
 def text_at(cells: Cells, row: int) -> str:

@@ -15,6 +15,7 @@ from evopt.io.reading import Reading
 from evopt.io.tables.cells import Cells, as_text
 from evopt.io.tables.delimited import parse_delimited
 from evopt.io.tables.grid import ROWS_SEARCHED, Grid, grid_of_rows, header_row, plain_name
+from evopt.io.tables.notation import shown_mark
 from evopt.io.tables.table import Names, Table, spellings
 from evopt.io.tables.text import as_utf8, read_bytes
 from evopt.scenario.base import Held
@@ -36,7 +37,7 @@ def read_table(
     else:
         reading.files.append(source)
         grid = _file(source, known)
-    return Table(grid.without_empty_rows(), reading, names, renames, setting)
+    return Table(grid.without_empty_rows().without_footer(), reading, names, renames, setting)
 
 
 def _file(path: Path, known: Collection[str]) -> Grid:
@@ -90,10 +91,16 @@ def _workbook(data: bytes, path: Path, known: Collection[str]) -> Grid:
     sheet = max(sheets, key=names_in, default="")
     if sum(map(bool, sheets.values())) > 1:
         assume(f"Of the sheets in {path}, {sheet!r} was read, as the first that fits best.")
-    rows = [list(map(as_text, row)) for row in sheets.get(sheet, [])]
+    cells = sheets.get(sheet, [])
+    # Numbers typed as text may have decimal commas, and the real ones must then match them.
+    mark = shown_mark(c for row in cells[:ROWS_SEARCHED] for c in row if isinstance(c, str)) or "."
+    rows = [
+        [as_text(c).replace(".", mark) if isinstance(c, float) else as_text(c) for c in row]
+        for row in cells
+    ]
     top = header_row(rows, known, str(path))
     grid = grid_of_rows(str(path), rows[top], rows[top + 1 :], range(top + 2, len(rows) + 1))
-    return replace(grid, decimal_mark=".")
+    return replace(grid, decimal_mark=mark)
 
 
 def _frame(frame: Any, name: str) -> Grid:

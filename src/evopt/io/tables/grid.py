@@ -4,15 +4,19 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from evopt._errors import InputError
+from evopt._journal import assume
 from evopt.io.tables import cells as raw
 from evopt.io.tables.cells import Cells
 
 ROWS_SEARCHED = 60
+TOTALS = ("total", "totals", "sum", "grandtotal")
+_NOTE = re.compile(r"(sources?|notes?)\s*:|```$|\* ", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,21 @@ class Grid:
                 return self
         return self.take(np.delete(np.arange(len(self)), empty))
 
+    def without_footer(self) -> "Grid":
+        """Without the totals and notes that people put under a table."""
+        end = len(self)
+        while end > 1:
+            texts = (raw.text_at(column, end - 1).strip() for column in self.columns)
+            first, *others = [text for text in texts if text] or [""]
+            if plain_name(first) in TOTALS and not any(re.search("[A-Za-z]{2}", t) for t in others):
+                assume(f"{self.name}: row {self.row_of(end - 1)} holds totals, and was left out.")
+            elif others or not _NOTE.match(first):
+                break
+            end -= 1
+        return self if end == len(self) else self.take(np.arange(end))
 
+
+@lru_cache(maxsize=4096)
 def plain_name(header: str) -> str:
     """What is left of a name when case, spaces and punctuation do not count."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
@@ -65,6 +83,6 @@ def grid_of_rows(
     name: str, header: Sequence[str], rows: list[list[str]], numbers: Sequence[int]
 ) -> Grid:
     width = len(header)
-    padded = (row if len(row) == width else (row + [""] * width)[:width] for row in rows)
-    columns = [list(column) for column in zip(*padded, strict=True)] or [[] for _ in header]
+    padded = [row if len(row) >= width else row + [""] * width for row in rows]
+    columns = [[row[at] for row in padded] for at in range(width)]
     return Grid(name, [cell.strip() for cell in header], columns, numbers.__getitem__)

@@ -64,6 +64,11 @@ def column_mark(texts: list[str], values: list[dict[str, float]]) -> str | None:
     return None
 
 
+def only_mark_within(values: list[dict[str, float]], largest: float) -> str | None:
+    marks = [m for m in ".," if all(abs(found.get(m, 0)) <= largest for found in values)]
+    return marks[0] if len(marks) == 1 else None
+
+
 def clock_h(text: str) -> float:
     """Hours from midnight for "7:30", "7:30 PM" or a date with a time; otherwise NaN."""
     match = _CLOCK.fullmatch(text.translate(_LOOKALIKES).strip())

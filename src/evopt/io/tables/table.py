@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -46,6 +47,9 @@ class Table:
         for ours, theirs in self._renames.items():
             if ours not in names:
                 raise InputError(f"{setting}.{ours} is not a column here. {suggest(ours, names)}")
+            if plain_name(theirs) not in self._plain and plain_name(ours) in self._plain:
+                warn(f"{self.name} has no column {theirs!r}, so its column {ours} was used.")
+                continue
             if plain_name(theirs) not in self._plain:
                 raise InputError(
                     f"{self.name} has no column {theirs!r}, which is named for {ours}. "
@@ -73,6 +77,13 @@ class Table:
     def title(self, column: str | int) -> str:
         at = self._place(column)
         return self.grid.header[at] or str(at + 1)
+
+    def renamed(self) -> dict[str, str]:
+        """The columns that were found under another name than ours."""
+        titles = {ours: self.title(ours) for ours in self._names if ours in self}
+        return {
+            ours: title for ours, title in titles.items() if plain_name(title) != plain_name(ours)
+        }
 
     def require(self, *columns: str) -> None:
         if missing := [column for column in columns if column not in self]:
@@ -112,21 +123,21 @@ class Table:
         if isinstance(column, str) and column not in self:
             return [""], np.zeros(len(self), np.int32)
         texts, codes = raw.distinct(self._cells(column))
-        texts = [text.strip() for text in texts]
+        texts = [unicodedata.normalize("NFC", text.strip()) for text in texts]
         if self.grid.delimiter:
             texts = [text[1:] if _GUARDED.match(text) else text for text in texts]
         return texts, codes
 
     def words(self, column: str) -> Labels:
         texts, codes = self.texts(column)
-        return np.array(texts, dtype=object)[codes]
+        return np.array([text.replace("\u00a0", " ") for text in texts], dtype=object)[codes]
 
     def ids(self, column: str | int, *, optional: bool = False) -> "Ids":
         texts, codes = self.texts(column)
         # "NA" can be a name, but not among numbers.
-        gaps = [text.lower() in notation.BLANKS for text in texts]
-        if all(gap or text[0].isdigit() for gap, text in zip(gaps, texts, strict=True)):
-            texts = ["" if gap else text for gap, text in zip(gaps, texts, strict=True)]
+        words = {text for text in texts if not text[:1].isdigit()}
+        if words and all(word.lower() in notation.BLANKS for word in words):
+            texts = ["" if text in words else text for text in texts]
         texts, merged = raw.distinct(undress(texts, self.grid.decimal_mark == ","))
         ids = Ids(self, column, texts, codes if len(texts) == len(merged) else merged[codes])
         if not optional and "" in texts:
@@ -152,7 +163,7 @@ class Table:
         doubtful = mark == "," or (mark is None and self.grid.delimiter == ";")
         values = None if doubtful else raw.plain_numbers(cells)
         if values is None:
-            values, unread = self._spelt(column, percent=percent, clock=clock)
+            values, unread = self._spelt(column, max(high, -low), percent=percent, clock=clock)
         elif not whole and len(values) and low <= values.min() and values.max() <= high:
             return values
         else:
@@ -180,12 +191,17 @@ class Table:
         self.complain(values > 1, column, f"is above 1, in a column of shares. {remedy}")
         return values
 
-    def _spelt(self, column: str | int, *, percent: bool, clock: bool) -> tuple[Floats, Flags]:
+    def _spelt(
+        self, column: str | int, largest: float, *, percent: bool, clock: bool
+    ) -> tuple[Floats, Flags]:
         """Numbers in any notation, and the rows that were reported as unreadable."""
         texts, codes = self.texts(column)
         found = [{} if "%" in t and not percent else notation.readings(t) for t in texts]
         mark = notation.column_mark(texts, found) or self.grid.decimal_mark
         unsure = np.array([len(set(values.values())) > 1 for values in found], dtype=bool)
+        if mark is None:
+            # A longitude of 84.101 is not in the thousands.
+            mark = notation.only_mark_within(found, largest)
         if mark is None and unsure.any():
             mark = self._settle(column, texts[int(unsure.argmax())], unsure[codes])
         values = np.array([each.get(mark or ".", math.nan) for each in found], dtype=np.float64)

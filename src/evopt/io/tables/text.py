@@ -12,6 +12,7 @@ from evopt.io.limits import require_memory
 
 # A table takes a few times its size as text while it is parsed.
 _GROWTH = 4
+_WINDOWS_CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1258), 932, 949, 950)] + ["gbk"]
 
 
 def is_folder(path: Path) -> bool:
@@ -80,9 +81,9 @@ def as_utf8(raw: bytes, path: Path) -> bytes:
     try:
         raw.decode()
     except UnicodeDecodeError:
-        encoding = _code_page(raw)
+        text, encoding = _legacy(raw)
         warn(f"{path} is not UTF-8, and was read as {encoding}. If names look wrong, re-save it.")
-        return raw.decode(encoding, errors="replace").encode()
+        return text.encode()
     return raw
 
 
@@ -97,6 +98,16 @@ def _wide_encoding(raw: bytes) -> str | None:
     return None
 
 
+def _legacy(raw: bytes) -> tuple[str, str]:
+    text = raw.decode(errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if 3 * len(strays.findall(text)) <= len(re.findall("[^\0-\x7f]", text)):
+        mended = strays.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
+        return mended, "UTF-8 with a few letters in cp1252"
+    encoding = _code_page(raw)
+    return raw.decode(encoding, errors="replace"), encoding
+
+
 def _code_page(raw: bytes) -> str:
     # Accents come singly among plain letters. Detectors misjudge such short Western text, while
     # other scripts come in runs, which they judge well.
@@ -105,7 +116,6 @@ def _code_page(raw: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(
-        b" ".join(re.findall(rb"[^\n,;\t]*[\x80-\xff][^\n,;\t]*", raw[: 2**20]))
-    ).best()
+    cells = [c for c in re.split(rb"[\n,;\t]", raw[: 2**20]) if not c.isascii()]
+    best = from_bytes(b" ".join(cells), cp_isolation=_WINDOWS_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

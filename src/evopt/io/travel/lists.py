@@ -100,7 +100,11 @@ def read_ev_list(
     reading: Reading, source: Path | Held, settings: DemandSettings, classes: list[str]
 ) -> EvList:
     """`classes` names the [[fleet]] tables."""
-    table = read_table(reading, source, EV_COLUMNS, settings.columns, "demand.columns")
+    # A scenario for an OD table or a trip list can be pointed at the EVs that it gave.
+    renames = {
+        k: v for k, v in settings.columns.items() if k not in ("trips", "mode", "origin_type")
+    }
+    table = read_table(reading, source, EV_COLUMNS, renames, "demand.columns")
     table.require(*_TRIP, "initial_soc", "desired_soc")
     labels: Labels = np.arange(1, len(table) + 1)
     if "ev" in table:
@@ -134,8 +138,8 @@ def _by_car(table: Table, modes: tuple[str | int, ...] | None) -> Table:
                 "Set demand.modes to those that are."
             )
         return table
-    wanted = [str(mode).strip().casefold() for mode in modes]
-    folded = [text.casefold() for text in found.texts]
+    wanted = [plain_name(str(mode)) for mode in modes]
+    folded = [plain_name(text) for text in found.texts]
     kept = (Index(as_labels(wanted)).find(folded) >= 0)[found.codes]
     if not kept.any():
         raise InputError(
@@ -147,7 +151,12 @@ def _by_car(table: Table, modes: tuple[str | int, ...] | None) -> Table:
         warn(
             f"{table.name}: no trip has the mode {listing(np.array(modes, dtype=object)[absent])}."
         )
-    assume(f"{table.name}: kept the {kept.sum():,} of {len(kept):,} trips that have demand.modes.")
+    if not kept.all():
+        others = sorted(found.texts[code] or "(none)" for code in np.unique(found.codes[~kept]))
+        assume(
+            f"{table.name}: kept {kept.sum():,} of {len(kept):,} trips, leaving out the modes "
+            f"{listing(others, 20)}."
+        )
     return table.take(kept)
 
 

@@ -14,6 +14,7 @@ from evopt.io.labels import Index, texts_of
 from evopt.io.matrices import (
     PAIR_COLUMNS,
     as_array,
+    has_labels,
     is_square,
     read_square,
     refuse_cells,
@@ -92,7 +93,7 @@ class SquareOd:
 
 def read_od(reading: Reading, source: Path | Held, settings: DemandSettings) -> LongOd | SquareOd:
     if isinstance(source, Held):
-        if not hasattr(source.value, "columns"):
+        if not has_labels(source.value):
             return _array(as_array(source.value, "od"), None, "od", in_memory=True)
     elif is_omx(source):
         reading.files.append(source)
@@ -111,8 +112,6 @@ def read_od(reading: Reading, source: Path | Held, settings: DemandSettings) -> 
                 "that it is not truncated."
             )
         return SquareOd(table.name, origins, destinations, square.values)
-    if isinstance(source, Held) and not any(column in table for column in OD_COLUMNS):
-        return _array(as_array(source.value, "od"), None, "od", in_memory=True)
     table.require(*OD_COLUMNS)
     return LongOd(table.name, table.ids("origin"), table.ids("destination"), table.numbers("trips"))
 

@@ -1,8 +1,9 @@
 """A TNTP file of trips, as a long table."""
 
 import re
-from itertools import islice
 from pathlib import Path
+
+import numpy as np
 
 from evopt._errors import InputError
 from evopt._journal import warn
@@ -10,58 +11,56 @@ from evopt.data.arrays import Floats
 from evopt.io.limits import require_count
 from evopt.io.reading import Reading
 from evopt.io.tables import Ids, Table
+from evopt.io.tables.cells import slices, take
 from evopt.io.tables.grid import Grid
 from evopt.io.tntp import TntpFile, read_tntp
 
-_ORIGIN = re.compile(r"(?:Origin|origin|ORIGIN)[ \t]*")
-_CELLS = re.compile(r"(?:[\s;]*[^\s:;]+[ \t]*:[ \t]*[^\s:;]+)*[\s;]*")
+_ORIGIN = re.compile(rb"origin")
 _COLUMNS = {"origin": "", "destination": "", "trips": ""}
 
 
 def read_tntp_trips(reading: Reading, path: Path) -> tuple[Ids, Ids, Floats]:
+    """Words are found by position, since a Python string for each would take most of the time."""
     reading.files.append(path)
     file = read_tntp(path)
     require_count(file.count("NUMBER OF ZONES") or 0, "zones", path)
-    body = file.body
-    starts = list(_ORIGIN.finditer(body))
-    if not starts:
+    data = file.body.encode()
+    blocks = np.array([match.start() for match in _ORIGIN.finditer(data.lower())], dtype=np.int64)
+    if not len(blocks):
         raise InputError(f'{path} has no line such as "Origin 1". It may be truncated.')
-    first_cell = body.find(":", 0, starts[0].start())
-    if first_cell > 0 and re.search(r"\d\s*:\s*[\d.]+\s*;", body[: starts[0].start()]):
-        raise _malformed(file, first_cell)
-    origins: list[str] = []
-    destinations: list[str] = []
-    trips: list[str] = []
-    for start, end in zip(starts, [*(m.start() for m in starts[1:]), len(body)], strict=True):
-        block = body[start.end() : end]
-        origin, *words = block.replace(":", " : ").replace(";", " ").split() or [":"]
-        cells = len(words) // 3
-        if (
-            origin == ":"
-            or len(words) % 3
-            or not words[1::3].count(":") == cells == block.count(":")
-        ):
-            sound = _CELLS.match(block, block.find(origin) + len(origin))
-            raise _malformed(file, start.end() + (sound.end() if sound else 0))
-        origins += [origin] * cells
-        destinations += words[::3]
-        trips += words[2::3]
+    if early := re.search(rb"\d\s*:\s*[\d.]+\s*;", data[: blocks[0]]):
+        raise _malformed(path, data, early.start())
 
-    def row_of(cell: int) -> int:
-        colon = next(islice(re.compile(":").finditer(body, starts[0].start()), cell, None))
-        return body.count("\n", 0, colon.start()) + 1
+    text = np.frombuffer(data, np.uint8)
+    is_colon = text == ord(":")
+    in_word = (text > ord(" ")) & (text != ord(";")) & ~is_colon
+    in_word[: blocks[0]] = is_colon[: blocks[0]] = False  # a title
+    in_word[blocks[:, None] + np.arange(len("origin"))] = False
+    edges = np.flatnonzero(np.diff(in_word, prepend=False, append=False))
+    starts, colons = np.ascontiguousarray(edges[::2]), np.flatnonzero(is_colon)
+    origin, trips = np.searchsorted(starts, blocks), np.searchsorted(starts, colons)
+    # Each word is an origin, or just before a colon, or just after one; and only one of those.
+    roles = np.bincount(np.concatenate([origin, trips - 1, trips]) + 1, minlength=len(starts) + 2)
+    wrong = np.flatnonzero(roles != np.pad(np.ones(len(starts), np.int64), 1))
+    if len(wrong):
+        raise _malformed(
+            path, data, int(np.concatenate([blocks[:1], starts, [len(data)]])[wrong[0]])
+        )
 
-    grid = Grid(str(path), list(_COLUMNS), [origins, destinations, trips], row_of)
+    words = slices(data, edges)
+    origin_of_cell = origin[np.searchsorted(blocks, colons) - 1]
+    columns = [take(words, 2 * at) for at in (origin_of_cell, trips - 1, trips)]
+    grid = Grid(str(path), list(_COLUMNS), columns, lambda at: data.count(b"\n", 0, colons[at]) + 1)
     table = Table(grid, reading, _COLUMNS)
     counts = table.numbers("trips")
-    _check_total(file, float(counts.sum()), len(starts))
+    _check_total(file, float(counts.sum()), len(blocks))
     return table.ids("origin"), table.ids("destination"), counts
 
 
-def _malformed(file: TntpFile, offset: int) -> InputError:
-    row = file.body.count("\n", 0, min(offset, len(file.body.rstrip()))) + 1
+def _malformed(path: Path, data: bytes, offset: int) -> InputError:
+    row = data.count(b"\n", 0, min(offset, len(data.rstrip()))) + 1
     return InputError(
-        f'{file.path}, row {row}: cells should read "destination : trips;" under a line such as '
+        f'{path}, row {row}: cells should read "destination : trips;" under a line such as '
         '"Origin 1". Mend that row, or copy the file again if it is truncated.'
     )
 

@@ -1,0 +1,236 @@
+"""Chooses a scenario's settings from the files found, then tries them on the real readers."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evopt._errors import InputError
+from evopt._journal import warn
+from evopt.data.inputs import Inputs
+from evopt.data.places import Network
+from evopt.io.init.render import render
+from evopt.io.init.survey import Found, survey
+from evopt.io.inputs import gather
+from evopt.io.network import files
+from evopt.io.reading import Finding, Reading, listing
+from evopt.io.skims.periods import periods_in, usual_pattern
+from evopt.io.tables import Table
+from evopt.io.tables.grid import plain_name
+from evopt.io.tables.text import is_folder
+from evopt.io.travel.od import OD_COLUMNS
+from evopt.scenario import Scenario
+from evopt.scenario.base import Held
+
+_DEMAND = ("demand.od", "demand.trips", "demand.evs")
+_CAR = re.compile(
+    r"(drivealone|shared(ride)?[23]|sov|hov|tnc|taxi|sr[23]).*|da|drive|driver|(car|auto)(driver)?"
+)
+# The start hours of the Bay Area model's periods, which ActivitySim has made common.
+_START_H = {"EA": 3, "AM": 6, "MD": 10, "PM": 15, "EV": 19, "NT": 22, "OP": 19}
+
+
+def write_scenario(folder: Path) -> Path:
+    """Write FOLDER/scenario.toml, unless there is one. What needs confirming is also warned of."""
+    if not is_folder(folder):
+        raise InputError(f"{folder} is not a folder. Name the folder that holds your files.")
+    path = folder / "scenario.toml"
+    taken = InputError(f"{path} exists, and init never overwrites it. Rename or remove it first.")
+    try:
+        if path.exists():
+            raise taken
+        text, to_confirm = _draft(folder)
+        with path.open("x", encoding="utf-8", errors="replace", newline="\n") as file:
+            try:
+                file.write(text)
+                file.flush()
+            except OSError:
+                path.unlink()
+                raise
+    except FileExistsError:
+        raise taken from None
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: {error.strerror}. Check the folder.") from None
+    for sentence in to_confirm:
+        warn(sentence)
+    return path
+
+
+def _draft(folder: Path) -> tuple[str, list[str]]:
+    found = survey(folder)
+    chosen = _choose(found, folder)
+    settings = {f.key: f for each in chosen for f in _settings_for(each, found, folder)}
+    inputs, problems = _try_out(settings, folder)
+    for finding in _advice(settings, inputs):
+        settings.setdefault(finding.key, finding)
+    unused = [
+        f"{each.path.relative_to(folder).as_posix()}: {each.reason}"
+        for each in found
+        if not any(each is other for other in chosen)
+    ]
+    to_confirm = [
+        f"Confirm {f.key} in scenario.toml: {f.reason}." for f in settings.values() if f.confirm
+    ]
+    to_confirm += [f"Mend before planning: {problem}" for problem in problems]
+    return render(list(settings.values()), problems, unused), to_confirm
+
+
+def _choose(found: list[Found], folder: Path) -> list[Found]:
+    best: dict[str, Found] = {}
+    for each in found:
+        if each.key:
+            best.setdefault(each.key, each)
+    if "network.path" in best:
+        best.pop("skims.path", None)
+        best.pop("skims.distance", None)
+    elif "skims.path" not in best:
+        seen = "; ".join(f"{each.path.name} ({each.reason})" for each in found[:8])
+        raise InputError(
+            f"{folder} holds no network or skims. Put there node.csv and link.csv (GMNS), a file "
+            "NAME_net.tntp, or skims as OMX or a table." + (f" Found: {seen}." if seen else "")
+        )
+    for key in [key for key in _DEMAND if key in best][1:]:
+        del best[key]
+    if "demand.od" not in best:
+        best.pop("demand.detectors", None)
+    return list(best.values())
+
+
+def _settings_for(each: Found, found: list[Found], folder: Path) -> Iterator[Finding]:
+    assert each.key is not None
+    kind = _DEMAND if each.key in _DEMAND else (each.key,)
+    rivals = [other.path.name for other in found if other.key in kind and other is not each]
+    reason = each.reason + (f"; but {listing(rivals)} would also do" if rivals else "")
+    path = each.path
+    if each.key == "network.path" and files.matching(path.parent, files.ANY_LINKS) == [path]:
+        path = path.parent
+    value = path.name if each.key == "skims.distance" else path.relative_to(folder).as_posix()
+    table = each.table
+    renamed = {} if table is None else table.renamed()
+    if renamed and each.key in _DEMAND:
+        reason += f" ({listing(f'{theirs} is {ours}' for ours, theirs in renamed.items())})"
+    yield Finding(each.key, value, reason, confirm=bool(rivals))
+
+    if each.key == "skims.path":
+        yield from _periods(each)
+    if renamed and each.key == "zones.path":
+        yield Finding("zones.columns", renamed, "these are usual names for them")
+    if each.key == "demand.od" and len(each.matrices) > 1:
+        cars = [name for name in each.matrices if _CAR.match(plain_name(name))]
+        reason = f"the file has the matrices {listing(each.matrices)}; name those of car trips"
+        yield Finding(
+            "demand.columns", {"trips": " + ".join(cars or each.matrices[:1])}, reason, True
+        )
+    if each.key == "demand.trips" and table is not None:
+        yield from _trip_list(table)
+
+
+def _periods(skims: Found) -> Iterator[Finding]:
+    names = list(skims.matrices)
+    periods = periods_in(usual_pattern("time", names) or "", names)
+    if skims.table is not None:
+        table = Table(skims.table.grid, Reading(), {"period": "time_period"})
+        periods = [text for text in table.ids("period", optional=True).texts if text]
+    if not periods or set(periods) == set(map(str, range(len(periods)))):
+        return
+    if all(period.upper() in _START_H for period in periods):
+        hours = {name: _START_H[name.upper()] for name in periods}
+        hours = dict(sorted(hours.items(), key=lambda item: item[1]))
+        yield Finding("skims.periods", hours, "these start hours are usual; yours may differ", True)
+    else:
+        yield Finding("skims.periods", None, f"give the start hour of {listing(periods)}", True)
+
+
+def _trip_list(table: Table) -> Iterator[Finding]:
+    modes = sorted(text for text in table.ids("mode", optional=True).texts if text)
+    cars = [mode for mode in modes if _CAR.fullmatch(plain_name(mode))]
+    if cars and len(cars) < len(modes):
+        others = listing(mode for mode in modes if mode not in cars)
+        yield Finding("demand.modes", cars, f"these look like car modes, unlike {others}", True)
+    elif len(modes) > 1 and not cars:
+        yield Finding("demand.modes", None, f"say which of {listing(modes)} are by car", True)
+    weights = Table(table.grid, Reading(), {"weight": f"trip_weight trips {OD_COLUMNS['trips']}"})
+    if "weight" in weights:
+        reason = "this column seems to say how many trips a row stands for"
+        yield Finding("demand.weight", weights.title("weight"), reason, True)
+
+
+def _try_out(settings: dict[str, Finding], folder: Path) -> tuple[Inputs | None, list[str]]:
+    """Read with these settings, adding to them what the readers infer, until nothing changes."""
+    while True:
+        given: dict[str, Any] = {"demand": {}}
+        for finding in settings.values():
+            table, name = finding.key.split(".")
+            if finding.value is not None:
+                is_path = name in (
+                    "path",
+                    "od",
+                    "trips",
+                    "evs",
+                    "existing",
+                    "detectors",
+                    "purposes",
+                )
+                given.setdefault(table, {})[name] = (
+                    folder / finding.value if is_path else finding.value
+                )
+        has_demand = any(key in settings for key in _DEMAND)
+        if not has_demand:
+            # The network can still be judged.
+            given["demand"]["od"] = Held("od", np.zeros((0, 0)))
+        reading = Reading(quiet=True)
+        inputs = gather(reading, Scenario.model_validate(given))
+        new = [finding for finding in reading.findings if finding.key not in settings]
+        settings.update({finding.key: finding for finding in new})
+        if inputs is not None or not new:
+            return inputs, list(dict.fromkeys(reading.problems)) if has_demand else []
+
+
+def _advice(settings: dict[str, Finding], inputs: Inputs | None) -> Iterator[Finding]:
+    """What no file can say. A value of None is written as a comment."""
+    if not any(key in settings for key in _DEMAND):
+        reason = "no demand was found; name an OD table here, or a list as trips or evs"
+        yield Finding("demand.od", None, reason, confirm=True)
+    total = f" of {inputs.trips.count.sum():,.0f} trips" if inputs and inputs.trips else ""
+    if "demand.od" in settings:
+        reason = (
+            f"the table{total} is taken as a whole day. If it is a peak hour, set daily_trips to "
+            "the day's total, or set hours to plan for those hours alone"
+        )
+        yield Finding("demand.daily_trips", None, reason, confirm=True)
+        yield Finding("demand.hours", None, "the hours that the table covers")
+    elif "demand.trips" in settings:
+        reason = (
+            f"the list{total} is taken as all of a day's car trips. If it is a sample, set this"
+        )
+        yield Finding("demand.daily_trips", None, reason, confirm=True)
+    if "demand.evs" not in settings:
+        yield Finding("demand.ev_share", 0.06, "the share of trips that are electric, by default")
+    if "skims.path" in settings:
+        for key, unit in (("time_unit", "min"), ("length_unit", "mi")):
+            yield Finding(f"skims.{key}", unit, "the file does not say, and this is usual", True)
+    if inputs is None or inputs.network is None:
+        return
+    if inputs.crs is None and np.isfinite(inputs.zones.xy).any():
+        reason = "the coordinate system is unknown; GeoJSON, and sites by lon and lat, need it"
+        yield Finding("network.crs", None, reason)
+    if "demand.evs" in settings:
+        yield Finding("traffic.model", "free-flow", "a list of EVs says nothing of other traffic")
+    elif reason := _unreal_capacities(inputs.network):
+        yield Finding(
+            "traffic.model", "free-flow", f"{reason}, so congestion cannot be simulated", True
+        )
+
+
+def _unreal_capacities(network: Network) -> str:
+    roads = network.passable[network.from_node] & network.passable[network.to_node]
+    capacity = network.capacity_per_h[(roads | ~roads.any()) & (network.free_flow_h > 0)]
+    if lacking := (~(capacity > 0)).sum():
+        return f"{lacking:,} of {len(capacity):,} roads have a capacity of 0 or none"
+    if len(capacity) and np.median(capacity) < 50:
+        return (
+            f"the median road's capacity is {np.median(capacity):g} an hour, which cannot be real"
+        )
+    return ""

@@ -1,0 +1,72 @@
+"""A drafted scenario as TOML, with the reason for each setting above it."""
+
+import re
+import textwrap
+from typing import Any
+
+import tomli_w
+
+from evopt.io.reading import Finding
+from evopt.scenario.file import FORMAT
+
+_TABLES = ("network", "skims", "demand", "zones", "sites", "traffic")
+# For settings that only the user can give.
+_EXAMPLES = {
+    "demand.od": "od.csv",
+    "demand.daily_trips": 1_000_000,
+    "demand.hours": [7, 8],
+    "demand.modes": ["car"],
+    "network.crs": "EPSG:26916",
+    "skims.periods": {"AM": 6, "MD": 10},
+}
+_PRICES = """
+# What to build, and at what price. These are the defaults.
+# [charger]
+# power_kw = 150
+# [costs]
+# site = 100_000
+# value_of_time = 18
+"""
+
+
+def render(settings: list[Finding], problems: list[str], unused: list[str]) -> str:
+    lines = _comment("Written by `evopt init`. Look at each CONFIRM, then run `evopt check`.")
+    for problem in problems:
+        lines += _comment(f"MEND: {problem}")
+    lines.append(f"format = {FORMAT}")
+    for table in _TABLES:
+        own = [finding for finding in settings if finding.key.startswith(f"{table}.")]
+        lines += ["", f"[{table}]"] if own else []
+        for finding in own:
+            name, reason = finding.key.partition(".")[2], finding.reason
+            lines += _comment(f"CONFIRM: {reason}." if finding.confirm else f"Why: {reason}.")
+            if finding.value is None:
+                lines.append(f"# {name} = {_toml(_EXAMPLES[finding.key])}")
+            else:
+                lines.append(f"{name} = {_toml(finding.value)}")
+    lines += _PRICES.splitlines()
+    lines += [""] if unused else []
+    for text in unused:
+        lines += _comment(f"Not used: {text.rstrip('.')}.")
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    printable = re.sub(r"[\x00-\x1f\x7f]", " ", text)
+    return textwrap.wrap(
+        printable,
+        96,
+        initial_indent="# ",
+        subsequent_indent="#   ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _toml(value: Any) -> str:
+    """On one line, which tomli_w does only for single values."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(tomli_w.dumps({k: v}).strip() for k, v in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return tomli_w.dumps({"v": value}).strip().removeprefix("v = ")

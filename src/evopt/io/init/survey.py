@@ -1,0 +1,171 @@
+"""What each file in a folder holds, judged by its columns or matrices and then by its name."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from evopt._errors import InputError
+from evopt.io.folder import MANIFEST
+from evopt.io.matrices import is_square
+from evopt.io.network import files
+from evopt.io.omx import open_omx
+from evopt.io.reading import Reading
+from evopt.io.sites.assembly import EXISTING_COLUMNS
+from evopt.io.skims.periods import usual_pattern
+from evopt.io.tables import Table, read_table
+from evopt.io.tables.table import Names
+from evopt.io.travel.hourly import DETECTOR_COLUMNS, PURPOSE_COLUMNS
+from evopt.io.travel.lists import EV_COLUMNS, TRIP_COLUMNS
+from evopt.io.travel.od import OD_COLUMNS, is_tntp_trips
+from evopt.io.zones import ZONE_COLUMNS
+
+_KINDS_OF_TABLE = (
+    OD_COLUMNS,
+    TRIP_COLUMNS,
+    EV_COLUMNS,
+    ZONE_COLUMNS,
+    EXISTING_COLUMNS,
+    DETECTOR_COLUMNS,
+    PURPOSE_COLUMNS,
+)
+_PART_OF_NETWORK = (
+    r"(.*[_\-.])?nodes?\..*|(config|use_group|use_definition|geometry|poi|movement)\..*|.*_flow\..*"
+)
+_USUAL_NAME = {
+    "demand.od": r"demand|(^|[\W_])od|trip",
+    "demand.trips": "trip",
+    "zones.path": "zone|taz|land",
+    "skims.path": "skim",
+}
+_RESULTS = ("stations.csv", "evs.csv", "profile.csv", "links.csv", "skims.omx", "sweep.csv")
+
+
+@dataclass(frozen=True)
+class Found:
+    key: str | None  # the setting that would name it; None if it is nothing that evopt reads
+    path: Path
+    reason: str
+    table: Table | None = None
+    matrices: tuple[str, ...] = ()
+
+
+def survey(folder: Path) -> list[Found]:
+    """The folder's files and its subfolders', with the likeliest of each kind first."""
+    inner = sorted(p for p in folder.iterdir() if p.is_dir() and not p.name.startswith("."))
+    paths = _inputs_in(folder)
+    for place in inner:
+        with suppress(InputError):
+            paths += _inputs_in(place)
+    found = [each for path in paths if (each := _identify(path))]
+
+    def rank(each: Found) -> tuple[bool, bool, int]:
+        usual = re.search(_USUAL_NAME.get(each.key or "", ""), each.path.name, re.IGNORECASE)
+        return each.path.parent != folder, not usual, len(each.path.name)
+
+    return sorted(found, key=rank)
+
+
+def _inputs_in(folder: Path) -> list[Path]:
+    ours = {"trajectories.parquet"}
+    with suppress(OSError, ValueError, TypeError):
+        ours.update(json.loads((folder / MANIFEST).read_bytes()))
+    # Results that were copied here have lost their hidden list, but not their summary.
+    with suppress(OSError):
+        if (
+            not (folder / MANIFEST).exists()
+            and b'"seconds"' in (folder / "summary.json").read_bytes()
+        ):
+            ours.update(_RESULTS)
+    paths = files.matching(folder, rf".*(\.omx|\.tntp(\.gz)?|{files.TABLE_ENDING})")
+    return [path for path in paths if path.name not in ours]
+
+
+def _identify(path: Path) -> Found | None:
+    def named(pattern: str) -> bool:
+        return bool(re.fullmatch(pattern, path.name, re.IGNORECASE))
+
+    if named(files.TNTP_NET):
+        return Found("network.path", path, f"{path.name} is a TNTP network")
+    if named(files.GMNS_LINKS) and files.matching(path.parent, files.GMNS_NODES):
+        return Found("network.path", path, f"{path.name} and its nodes are a GMNS network")
+    if named(_PART_OF_NETWORK):
+        return None
+    try:
+        if named(r".*\.omx"):
+            return _omx(path)
+        if is_tntp_trips(path):
+            return Found("demand.od", path, "a TNTP table of trips")
+        return _table(path)
+    except (InputError, OSError) as error:
+        return Found(None, path, str(error).removeprefix(str(path)).lstrip(":, "))
+
+
+def _omx(path: Path) -> Found:
+    with open_omx(path) as omx:
+        names = tuple(omx.names)
+    if re.search("time|dist|skim", " ".join([path.name, *names]), re.IGNORECASE):
+        return Found("skims.path", path, "OMX matrices of time and distance", matrices=names)
+    return Found("demand.od", path, "OMX matrices that are not skims", matrices=names)
+
+
+def _table(path: Path) -> Found:
+    every: dict[str, str] = {}
+    for names in _KINDS_OF_TABLE:
+        every |= {ours: f"{every.get(ours, '')} {theirs}" for ours, theirs in names.items()}
+    grid = read_table(Reading(), path, every).grid
+    name = path.name.lower()
+
+    def with_columns(names: Names, *needed: str) -> Table | None:
+        table = Table(grid, Reading(), names)
+        return table if all(column in table for column in needed) else None
+
+    pair = ("origin", "destination")
+    if with_columns(EXISTING_COLUMNS, "fast_chargers"):
+        return Found("sites.existing", path, "an Alternative Fuels Data Center export")
+    if table := with_columns(EV_COLUMNS, *pair, "initial_soc"):
+        return Found("demand.evs", path, "its rows are trips with states of charge", table)
+    if with_columns(OD_COLUMNS, *pair) and not with_columns(TRIP_COLUMNS, "mode"):
+        kinds = ("time", "distance")
+        if all(usual_pattern(kind, grid.header) for kind in kinds) and "trip" not in name:
+            table = with_columns(OD_COLUMNS)
+            if "skim" in name or not with_columns(OD_COLUMNS, "trips"):
+                return Found(
+                    "skims.path", path, "it has a time and a distance for each pair", table
+                )
+    if table := with_columns(TRIP_COLUMNS, *pair, "depart_h"):
+        return Found("demand.trips", path, "its rows are trips with departure times", table)
+    if table := with_columns(OD_COLUMNS, *OD_COLUMNS):
+        return Found("demand.od", path, "it has an origin, a destination and trips", table)
+    if with_columns(PURPOSE_COLUMNS, "hour", "NHBO"):
+        return Found("demand.purposes", path, "it has trip purposes by hour")
+    if with_columns(DETECTOR_COLUMNS, "direction") and re.search("detect|count|sensor", name):
+        return Found("demand.detectors", path, "it has counts by direction")
+    if with_columns(DETECTOR_COLUMNS, "direction", "hour", "count"):
+        return Found("demand.detectors", path, "it has counts by direction and hour")
+    if is_square(Table(grid, Reading(), OD_COLUMNS)):
+        if "dist" in name:
+            return Found("skims.distance", path, "a square table, named as distances")
+        if re.search("time|skim", name):
+            return Found("skims.path", path, "a square table, named as times")
+        return Found("demand.od", path, "a square table, and not named as a skim")
+    return _places(
+        path, Table(grid, Reading(), EXISTING_COLUMNS), Table(grid, Reading(), ZONE_COLUMNS)
+    )
+
+
+def _places(path: Path, sites: Table, zones: Table) -> Found:
+    name = path.name.lower()
+    if "chargers" in sites:
+        if "exist" in name:
+            return Found("sites.existing", path, "it lists stations with their chargers")
+        return Found(None, path, "it lists chargers; if they exist, name it as sites.existing")
+    has_id = "site" in sites and "site" in sites.title("site").lower()
+    if has_id or (re.search("site|candidate", name) and ("zone" in sites or "lon" in sites)):
+        return Found("sites.path", path, "its rows are candidate sites")
+    if "zone" in zones and re.search(r"zone|taz|land|^z$", f"{name} {zones.title('zone')}", re.I):
+        if any(column in zones for column in ZONE_COLUMNS if column != "zone"):
+            return Found("zones.path", path, "it has a row for each zone", zones)
+        return Found(None, path, "no column looks like land use; to use it, set zones.columns")
+    return Found(None, path, "its columns are not those of any input")
