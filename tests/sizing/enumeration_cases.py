@@ -140,12 +140,12 @@ def town(seed, evs=200, sites=7, most=4, mean_charge_h=0.17):
     return Case(cost, interval, charge_h, _settings(sites, most))
 
 
-def one_hour(seed, evs=40):
+def one_hour(seed, evs, most):
     """Two sites and one interval, with charging times in whole hundredths of an hour."""
     rng = np.random.default_rng(seed)
     charge_h = np.repeat(rng.integers(2, 40, (evs, 1)) / 100, 2, axis=1)
     cost = rng.uniform(0, [4, 8], (evs, 2))
-    settings = _settings(2, 4, intervals=1, charger_cost=np.full(2, 60.0))
+    settings = _settings(2, most, intervals=1, charger_cost=np.full(2, 60.0))
     return Case(cost, np.zeros((evs, 2), dtype=int), charge_h, settings)
 
 

@@ -30,13 +30,22 @@ def test_it_equals_brute_force_over_every_assignment(seed):
     assert result.lower_bound == result.objective == pytest.approx(case.brute_force())
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_it_equals_dynamic_programming_on_a_crowd_too_large_for_brute_force(seed, monkeypatch):
+@pytest.mark.parametrize("seed", range(4))
+def test_it_proves_what_dynamic_programming_finds_beyond_brute_force(seed):
+    case = one_hour(seed, evs=20, most=2)
+    result = case.solve()
+    assert result.exact
+    assert result.objective == pytest.approx(one_hour_optimum(case))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_heuristic_assignment_is_close_and_its_bound_is_true(seed, monkeypatch):
     monkeypatch.setattr(enumeration, "_WORK_LIMIT", 20_000_000)
-    case = one_hour(seed)
+    case = one_hour(seed, evs=40, most=4)
     result, optimum = case.solve(), one_hour_optimum(case)
-    assert result.lower_bound <= optimum + 1e-6 <= result.objective + 2e-6
-    assert result.objective == pytest.approx(optimum, rel=1e-9 if result.exact else 1e-3)
+    assert not result.exact
+    assert 0.95 * optimum < result.lower_bound <= optimum
+    assert result.objective == pytest.approx(optimum, rel=1e-3)
 
 
 @pytest.mark.parametrize("work_limit", [0, 1])
@@ -45,6 +54,7 @@ def test_cut_short_it_keeps_a_true_bound_and_beats_the_cheapest_choices(
     seed, work_limit, monkeypatch
 ):
     case = town(seed, evs=60, sites=4, most=2, mean_charge_h=0.8)
+    monkeypatch.setattr(enumeration, "_WORK_LIMIT", 20_000_000)
     best_known = case.solve().objective
     monkeypatch.setattr(enumeration, "_WORK_LIMIT", work_limit)
     result = case.solve()
