@@ -101,6 +101,16 @@ def test_an_edited_scenario_becomes_the_users(tmp_path):
     assert contents(tmp_path) == SECOND | {"scenario.toml": "seed = 3"}
 
 
+def test_an_edited_template_becomes_the_users(tmp_path):
+    folder = ResultFolder(tmp_path, inputs=[], editable=True)
+    with folder.replacing() as staging:
+        (staging / "zones.csv").write_text("generated")
+    folder.check(["zones.csv"])
+    (tmp_path / "zones.csv").write_text("mine")
+    with pytest.raises(InputError, match="your own"):
+        folder.check(["zones.csv"])
+
+
 def test_only_a_simulation_replaces_a_simulation(tmp_path):
     run(tmp_path, TRAFFIC)
     with recording() as journal:

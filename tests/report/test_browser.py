@@ -2,9 +2,11 @@
 
 import pytest
 
+import evopt
 from evopt.report import comparison
 from evopt.report.page import render
 from tests import made_up
+from tests.report.reading import visible_text
 
 FITS = "document.documentElement.scrollWidth <= innerWidth"
 
@@ -97,3 +99,17 @@ def test_a_comparison(open_report):
     page.select_option("#chooser", index=1)
     assert seeds.count() == 3
     assert page.evaluate("[window.hacked, document.images.length]") == [None, 0]
+
+
+@pytest.mark.parametrize("case", ["chicago_toml", "lima_toml"])
+def test_a_real_city(open_report, request, case):
+    scenario = evopt.Scenario.from_toml(request.getfixturevalue(case), {"evaluation.days": 2})
+    plan = evopt.plan(scenario)
+    html = render(plan._results, scenario)
+    assert len(html.encode()) < 8e6
+    assert f"Build {plan.summary['stations']} stations" in visible_text(html)
+    page = open_report(html)
+    page.get_by_role("button", name="Chargers").click()
+    assert list(map(int, column(page, 3))) == sorted(plan.stations["chargers"])
+    page.locator("#station-table tbody tr").first.click()
+    assert planned(page) == f"This plan: {plan.stations['chargers'].min()}"

@@ -13,14 +13,18 @@ from evopt._journal import warn
 from evopt.io.folder_lock import locked
 from evopt.io.folder_swap import Swap, files_in, is_inside, summary_last
 
-# Maps each file that a run wrote here to its seal.
+# Maps each file that a run wrote here to its seal: a hash if it is meant to be edited, or else "".
 MANIFEST = ".evopt-results.json"
 # A simulation is costly, so only another simulation replaces it.
 _SIMULATION = ("links.csv", "skims.omx", "trajectories.parquet")
 
 
 class ResultFolder:
-    def __init__(self, folder: str | os.PathLike[str], *, inputs: Iterable[Path]) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str], *, inputs: Iterable[Path], editable: bool = False
+    ) -> None:
+        """`editable` files are templates: like a written scenario, an edited one is the user's."""
+        self._editable = editable
         self.path = Path(folder).absolute()
         self._inputs = [Path(path).absolute() for path in inputs]
         self._swap = Swap(self.path)
@@ -48,7 +52,7 @@ class ResultFolder:
             self._refuse_losses(names, earlier)
             kept = {*self._simulation_kept(names, earlier), *filter(self._input_at, earlier)}
             seals = {name: earlier[name] for name in sorted(kept)}
-            seals |= {name: _seal(staging / name) for name in names}
+            seals |= {name: self._seal(staging / name) for name in names}
             (staging / MANIFEST).write_text(json.dumps(seals), encoding="utf-8")
             outgoing = [name for name in earlier if name not in kept]
             if os.path.lexists(self.path / MANIFEST):
@@ -77,8 +81,12 @@ class ResultFolder:
         return {
             name: seal
             for name, seal in listed.items()
-            if is_inside(name) and (self.path / name).is_file() and _seal(self.path / name) == seal
+            if is_inside(name) and (self.path / name).is_file()
+            if not seal or seal == _hash(self.path / name)
         }
+
+    def _seal(self, path: Path) -> str:
+        return _hash(path) if self._editable or path.suffix == ".toml" else ""
 
     def _refuse_losses(self, names: Iterable[str], earlier: Collection[str]) -> None:
         inputs, strangers = [], []
@@ -123,6 +131,5 @@ class ResultFolder:
         return f"{self.path}: cannot write results ({reason}). Earlier ones are kept. {remedy}"
 
 
-def _seal(path: Path) -> str:
-    """A written scenario is meant to be edited, and once it has been, it is the user's."""
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.suffix == ".toml" else ""
+def _hash(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()

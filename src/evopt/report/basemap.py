@@ -56,7 +56,10 @@ class Basemap:
     def candidates(self) -> list[Spec]:
         if self._results is None or (sites := placed(self._results.candidates)).empty:
             return []
-        marker = {"size": 4 if len(sites) < 800 else 2.5, "color": "rgba(70,84,98,0.38)"}
+        marker = {
+            "size": 4 if len(sites) < 150 else 3 if len(sites) < 800 else 2,
+            "color": "rgba(70,84,98,0.38)",
+        }
         return [self.markers(sites, "Candidate site", marker, hoverinfo="skip", legendrank=2000)]
 
     def demand(self) -> list[Spec]:
@@ -81,7 +84,7 @@ class Basemap:
         shading = {
             "type": "heatmap",
             # A root, or the centre would leave every suburb blank.
-            "z": np.rint(99 * (density / density.max()) ** 0.55).astype(int).tolist(),
+            "z": np.rint(99 * (density / density.max()) ** 0.5).astype(int).tolist(),
             **{"x0": float(x[0]), "y0": float(y[0]), "dx": float(cell), "dy": float(cell)},
             "colorscale": [[0, _SHADE.format(0)], [1, _SHADE.format(0.62)]],
             "zsmooth": "best",
@@ -140,8 +143,8 @@ class Basemap:
         major = capacity[order] > (np.quantile(real, 0.8) if len(real) else 0)
         traces = []
         for links, colour, width in (
-            (order[~major], "#d3d8dd", 0.6),
-            (order[major], "#aab2ba", 1.3),
+            (order[~major], "#c3cad1", 0.6),
+            (order[major], "#9aa4ae", 1.3),
         ):
             path = np.pad(ends[links], ((0, 0), (0, 1)), constant_values=complex(np.nan, np.nan))
             line = {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": width}}

@@ -39,7 +39,7 @@ def cost_chart(outlook: Outlook) -> Spec:
         "cliponaxis": False,
         "hoverinfo": "skip",
     }
-    x = value_axis("Cost ($ a day)", range=[0, 1.3 * float(max(costs))], nticks=4, tickangle=0)
+    x = value_axis("Cost ($ a day)", range=[0, 1.3 * float(max(costs))], nticks=5, tickangle=0)
     y = named_axis("", list(COST_PARTS.values()), autorange="reversed")
     return chart([bars], x, y, bargap=0.35)
 
@@ -78,8 +78,8 @@ def search_chart(results: Results) -> Spec:
             "hovertemplate": f"{name}: $%{{y:,.0f}}<extra></extra>",
         }
         for name, values, colour, dash in (
-            ("Best plan so far", best, NAVY, "solid"),
-            ("Proven lower bound", bound, ORANGE, "dash"),
+            ("Best so far", best, NAVY, "solid"),
+            ("Lower bound", bound, ORANGE, "dash"),
         )
     ]
     what = "Siting cost" if results.summary["model"] == "decomposed" else "Whole cost"
@@ -91,6 +91,11 @@ def search_chart(results: Results) -> Spec:
     seen = seen[np.isfinite(seen)].clip(final - reach, final + reach)
     margin = 0.06 * float(np.ptp(seen)) or 0.01 * final or 1
     y["range"] = numbers([seen.min() - margin, seen.max() + margin], 4)
+    if np.isfinite(bound[-1]) and bound[0] != bound[-1]:
+        # The bound may come late in the search, but it holds for every plan before it.
+        level = {"type": "scatter", "mode": "lines", "showlegend": False, "hoverinfo": "skip"}
+        ends = {"x": numbers(step[[0, -1]]), "y": numbers(bound[[-1, -1]])}
+        lines.append({**level, **ends, "line": {"color": ORANGE, "dash": "dot", "width": 1}})
     x = axis(
         "Search (steps)", showline=True, nticks=6, **({"dtick": 1} if np.ptp(step) < 6 else {})
     )

@@ -28,8 +28,8 @@ from evopt.report.outlook import Outlook
 
 MOST_WAIT_ROWS = 25
 _QUEUE_MODELS = (
-    ("deterministic", "Deterministic formula", SERIES[2], "dot", "square"),
-    ("mmk", "M/M/k formula", ORANGE, "dash", "diamond"),
+    ("deterministic", "Deterministic", SERIES[2], "dot", "square"),
+    ("mmk", "M/M/k", ORANGE, "dash", "diamond"),
     ("simulated", "Simulated", NAVY, "solid", "circle"),
 )
 

@@ -70,7 +70,9 @@ def clock(hour: float) -> str:
 
 
 def many(number: float | None, noun: str) -> str:
-    figure = count(number) if known(number) and number % 1 == 0 else about(number)
+    """A count exactly, or a mean rounded."""
+    whole = known(number) and (number % 1 == 0 or 10 <= number < 1000)
+    figure = count(number) if whole else about(number)
     return f"{figure} {noun}{'' if figure == '1' else 's'}"
 
 

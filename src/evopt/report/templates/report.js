@@ -16,7 +16,12 @@
     }
     layout.width = box.clientWidth;
     layout.height = box.clientHeight;
-    layout.font.size = layout.width < 420 ? 11 : 12;
+    const onPaper = document.documentElement.classList.contains("paper");
+    layout.font.size = onPaper ? 9.5 : layout.width < 420 ? 11 : 12;
+    const bars = data.map((trace) => trace.colorbar ?? trace.marker?.colorbar);
+    for (const part of [layout.xaxis, layout.yaxis, layout.yaxis2, ...bars]) {
+      if (part) part.title.font.size = layout.font.size;
+    }
     const isMap = box.classList.contains("map");
     if (isMap) {
       const scale = Math.min(1, Math.min(layout.width, layout.height) / FULL_MAP_PX);
