@@ -84,7 +84,7 @@ def as_array(value: Any, name: str) -> Floats:
     """A copy, since the caller's data stays as it was."""
     try:
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(np.float64).filled(np.nan)
+            value = np.ma.filled(value.astype(np.float64), np.nan)
         if hasattr(value, "toarray"):
             require_skims(max(value.shape), 1, name)
             value = value.toarray()

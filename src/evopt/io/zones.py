@@ -146,7 +146,7 @@ def place_on_network(
 ) -> tuple[Floats, str | None]:
     """The zones' coordinates and their system: the table's where it has them, else the nodes'."""
     xy = network.node_xy[network.zone_node]
-    has = np.isfinite(given).all(axis=1)
+    has = np.isfinite(given[:, 0])
     nodes = network.node_xy[np.isfinite(network.node_xy).all(axis=1)]
     if points is None or not has.any():
         return xy, crs

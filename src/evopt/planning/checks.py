@@ -134,6 +134,6 @@ def _demand_lines(inputs: Inputs, skims: Skims) -> list[tuple[str, str]]:
         lines.append(("Mean trip length", f"{miles:,.2f} miles, {60 * hours:,.1f} minutes{pace}"))
     text = "none"
     if missing.any():
-        faulty = inputs.zones.ids[_at_fault(skims, *np.nonzero(missing))]
+        faulty = inputs.zones.ids[_at_fault(skims, *np.argwhere(missing).astype(np.int32).T)]
         text = f"{missing.sum():,}; the zones at fault: {listing(faulty)}"
     return [*lines, ("Unreachable pairs", text)]

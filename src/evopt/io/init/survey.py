@@ -15,7 +15,7 @@ from evopt.io.reading import Reading
 from evopt.io.sites.assembly import EXISTING_COLUMNS
 from evopt.io.skims.periods import usual_pattern
 from evopt.io.tables import Table, read_table
-from evopt.io.tables.table import Names
+from evopt.io.tables.columns import Names
 from evopt.io.travel.hourly import DETECTOR_COLUMNS, PURPOSE_COLUMNS
 from evopt.io.travel.lists import EV_COLUMNS, TRIP_COLUMNS
 from evopt.io.travel.od import OD_COLUMNS, is_tntp_trips

@@ -2,8 +2,10 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evopt._errors import InputError
 from evopt._journal import assume
@@ -79,7 +81,7 @@ def assemble(roads: Roads, measures: Measures, zoning: Zoning, passable: Flags) 
     middle = total / np.bincount(zone[placed], minlength=len(size))[:, None]
 
     nothing = np.zeros(2 * len(joined))
-    columns = (
+    columns: tuple[NDArray[Any], ...] = (
         np.concatenate([roads.from_node, joined, centroid]).astype(np.int32),
         np.concatenate([roads.to_node, centroid, joined]).astype(np.int32),
         np.concatenate([measures.length_mi, nothing]),

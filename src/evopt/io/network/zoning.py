@@ -131,11 +131,11 @@ def passable_nodes(
     zone = zoning.zone_of_node
     # A zone of several nodes gets a centroid of its own, and those nodes are then junctions.
     alone = (zone < 0) | (np.bincount(zone + 1)[zone + 1] == 1)
-    closed = zoning.closed & alone
+    closed: Flags = zoning.closed & alone
     if settings.through_zones or not closed.any():
         return np.ones(len(zone), bool)
     key = "network.through_zones"
-    lost = _share_cut_off(roads, closed, np.flatnonzero(zone >= 0))
+    lost = _share_cut_off(roads, closed, np.flatnonzero(zone >= 0).astype(np.int32))
     reason = f"zones are ordinary junctions here, as {lost:.0%} of the paths sampled must cross one"
     if lost <= 0.1:
         if not zoning.marked and settings.through_zones is None:

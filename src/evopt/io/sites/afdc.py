@@ -37,10 +37,10 @@ def read_afdc(table: Table) -> SiteRows:
     }
     kept = np.ones(len(table), bool)
     left_out = []
-    for reason, rows in reasons.items():
-        if (rows & kept).any():
-            left_out.append(f"{(rows & kept).sum():,} {reason}")
-        kept &= ~rows
+    for reason, applies in reasons.items():
+        if (applies & kept).any():
+            left_out.append(f"{(applies & kept).sum():,} {reason}")
+        kept &= ~applies
     ids = _ids(table)
     first = np.isin(
         np.arange(len(ids)), np.flatnonzero(kept)[np.unique(ids[kept], return_index=True)[1]]

@@ -94,10 +94,10 @@ def _cleaned(matrices: Matrices, name: str, ids: Labels, per: float, longest: fl
         beyond |= (raw == top) & ((raw > 0) & (raw < top)).any()
     if beyond.any():
         marks = np.unique(raw[beyond])
-        if len(marks) > 5 and not (marks >= 99_999).all() and beyond.mean() > 0.02:
+        if len(marks) > 1 and not _SENTINEL.fullmatch(f"{marks[0]:.7g}") and marks[0] < 99_999:
             raise InputError(
-                f"{where}: values such as {marks[len(marks) // 2]:,.6g} are too large for a trip. "
-                "Check skims.time_unit and skims.length_unit."
+                f"{where}: values such as {marks[0]:,.6g} are too large for a trip. "
+                "Check skims.time_unit and skims.length_unit, or write 999999 for no path."
             )
         shown = listing((f"{mark:.7g}" for mark in marks[:4]), 3)
         assume(f"{matrices.name}: {shown} was read as no path.")
@@ -130,7 +130,10 @@ def _check_speed(time_h: Floats, distance_mi: Floats, name: str) -> None:
     mph = mph[np.isfinite(mph) & (mph > 0)]
     real = np.isfinite(time_h) & (time_h > 0) & (distance_mi > 0)
     if len(time_h) > 1 and real.sum() == real.diagonal().sum():
-        raise InputError(f"{name}: no pair of zones has both a time and a distance above 0.")
+        raise InputError(
+            f"{name}: no pair of zones has a usable time and distance. Check skims.time, "
+            "skims.distance and their units."
+        )
     typical = float(np.median(mph)) if len(mph) else units.USUAL_MPH[0]
     if not units.USUAL_MPH[0] <= typical <= units.USUAL_MPH[1]:
         text = (

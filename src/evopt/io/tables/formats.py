@@ -13,10 +13,11 @@ from evopt._journal import assume
 from evopt.io.limits import require_memory
 from evopt.io.reading import Reading
 from evopt.io.tables.cells import Cells, as_text
+from evopt.io.tables.columns import Names, spellings
 from evopt.io.tables.delimited import parse_delimited
 from evopt.io.tables.grid import ROWS_SEARCHED, Grid, grid_of_rows, header_row, plain_name
 from evopt.io.tables.notation import shown_mark
-from evopt.io.tables.table import Names, Table, spellings
+from evopt.io.tables.table import Table
 from evopt.io.tables.text import as_utf8, read_bytes
 from evopt.scenario.base import Held
 

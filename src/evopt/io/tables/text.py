@@ -101,7 +101,7 @@ def _wide_encoding(raw: bytes) -> str | None:
 def _legacy(raw: bytes) -> tuple[str, str]:
     text = raw.decode(errors="surrogateescape")
     strays = re.compile("[\udc80-\udcff]")
-    if 3 * len(strays.findall(text)) <= len(re.findall("[^\0-\x7f]", text)):
+    if 2 * len(strays.findall(text)) <= len(re.findall("[^\0-\x7f]", text)):
         mended = strays.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
         return mended, "UTF-8 with a few letters in cp1252"
     encoding = _code_page(raw)

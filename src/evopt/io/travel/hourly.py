@@ -125,9 +125,9 @@ class DetectorRows:
 def read_detectors(reading: Reading, source: Path | Held) -> DetectorRows:
     table = read_table(reading, source, DETECTOR_COLUMNS)
     table.require("direction")
-    place: Points | Ids | None = read_points(table, optional="node" in table)
-    if "node" in table and not (place and np.isfinite(place.xy).all()):  # type: ignore[union-attr]
-        place = table.ids("node")
+    points = read_points(table, optional="node" in table)
+    by_node = "node" in table and not (points and np.isfinite(points.xy).all())
+    place = table.ids("node") if by_node else points
     if place is None:
         raise InputError(
             f"{table.name} has no columns x and y, lon and lat, or node. Add one kind."

@@ -67,7 +67,7 @@ class TripList(_Rows):
         origin, destination = self.ends(zones)
         kinds = [] if self.origin_type is None else [self.origin_type]
         cell = origin.astype(np.int64) * len(zones) + destination
-        rows = np.lexsort((*kinds, self.weight, self.depart_h, cell))
+        rows = np.lexsort(np.vstack([*kinds, self.weight, self.depart_h, cell]))
         rows = rows[self.weight[rows] > 0]
         kind = kinds[0][rows] if kinds else None
         return Trips(origin[rows], destination[rows], self.weight[rows], self.depart_h[rows], kind)

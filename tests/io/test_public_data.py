@@ -1,0 +1,93 @@
+"""Other people's files, read as `evopt init` sets them up."""
+
+import shutil
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from evopt.io.init import write_scenario
+from evopt.io.inputs import read_inputs
+from evopt.scenario import Scenario
+from tests.io.town import cells, refusal, skims_of
+
+
+@pytest.fixture(scope="module")
+def scenario_of(data_dir, tmp_path_factory):
+    @cache
+    def drafted(name):
+        folder = tmp_path_factory.mktemp("data")
+        for path in (data_dir / name).iterdir():
+            shutil.copyfile(path, folder / path.name)
+        return write_scenario(folder)
+
+    return lambda name, overrides=None: Scenario.from_toml(drafted(name), overrides)
+
+
+@pytest.mark.parametrize(
+    ("name", "zones", "links", "trips", "model"),
+    [
+        ("anaheim", 38, 914, 104_694.4, "dynamic"),
+        ("chicago-sketch", 387, 2950, 1_260_907.44, "dynamic"),
+        ("sioux-falls", 24, 76, 360_600, "dynamic"),
+        ("lima", 449, 6095, 32_041, "dynamic"),
+        ("lima-spec", 417, 6095, 32_041, "dynamic"),
+        ("dialects/dtalite-chicago", 387, 2950, 1_260_907.44, "dynamic"),
+        ("dialects/gmns-plus-anaheim", 38, 914, 104_694.4, "dynamic"),
+        ("dialects/winnipeg", 147, 2836, 64_784, "free-flow"),
+        ("dialects/eastern-massachusetts", 74, 258, 65_576.375, "dynamic"),
+    ],
+)
+def test_each_network_reads_whole(scenario_of, name, zones, links, trips, model):
+    scenario = scenario_of(name)
+    inputs = read_inputs(scenario)
+    assert (len(inputs.zones), len(inputs.network.from_node)) == (zones, links)
+    assert inputs.trips.count.sum() == pytest.approx(trips)
+    assert scenario.traffic.model == model
+    skims, pairs = skims_of(inputs), (0, inputs.trips.origin, inputs.trips.destination)
+    assert 25 < skims.distance_mi[pairs].sum() / skims.time_h[pairs].sum() < 70
+
+
+def test_anaheim_is_the_same_in_both_formats(scenario_of):
+    tntp, gmns = (read_inputs(scenario_of(n)) for n in ("anaheim", "dialects/gmns-plus-anaheim"))
+    assert cells(tntp) == cells(gmns)
+    np.testing.assert_allclose(skims_of(gmns).time_h, skims_of(tntp).time_h, rtol=1e-9)
+    np.testing.assert_allclose(skims_of(gmns).distance_mi, skims_of(tntp).distance_mi, rtol=1e-9)
+
+
+def test_the_two_limas_agree(scenario_of):
+    lima, spec = (read_inputs(scenario_of(name)) for name in ("lima", "lima-spec"))
+    shared = np.searchsorted(lima.zones.ids, spec.zones.ids)
+    apart_min = 60 * np.abs(
+        skims_of(lima).time_h[0][np.ix_(shared, shared)] - skims_of(spec).time_h[0]
+    )
+    np.fill_diagonal(apart_min, 0)  # it follows the nearest zone, and one has more zones
+    assert apart_min.max() < 0.15
+    assert '= "ft"' in refusal(scenario_of("lima-spec", {"network.length_unit": None}))
+
+
+def test_aequilibraes_skims(data_dir, scenario_of):
+    inputs = read_inputs(
+        scenario_of("lima", {"skims.path": data_dir / "lima-spec" / "sp_skim.omx"})
+    )
+    assert inputs.zones.ids.tolist() == read_inputs(scenario_of("lima")).zones.ids.tolist()
+
+
+def test_mtc_has_four_car_trips(scenario_of):
+    inputs = read_inputs(scenario_of("mtc-25", {"demand.daily_trips": 100_000}))
+    assert inputs.trips.count.tolist() == [25_000] * 4
+    assert inputs.skims.time_h.shape == (5, 25, 25)
+    assert inputs.zones.land_use[0] == pytest.approx(np.array([1, 15, 4.3]) / 20.3)
+    assert inputs.zones.single_family[0] == 1 / 61
+
+
+def test_roanoke_skims_as_its_authors_published(data_dir, scenario_of):
+    """Its square table of times stands in for the demand that it lacks. Paths cross zones."""
+    published = data_dir / "dialects" / "roanoke" / "shortest_path_matrix_time_car.csv"
+    scenario = scenario_of(
+        "dialects/roanoke", {"demand.od": published, "network.through_zones": True}
+    )
+    ours = skims_of(read_inputs(scenario)).time_h[0] * 60
+    theirs = pd.read_csv(published, index_col=0).to_numpy()
+    assert np.abs(ours - theirs)[~np.eye(len(ours), dtype=bool)].max() < 0.00501
