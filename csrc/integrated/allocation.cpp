@@ -8,46 +8,64 @@ namespace {
 
 // Up to this many ways to size the stations, all are tried; the greedy rule can miss by a charger.
 constexpr double kCombinationsTried = 5000;
-
-struct Step {
-  double saving_per_capital;
-  std::size_t station;
-  std::int32_t to;
-
-  friend bool operator<(const Step& a, const Step& b) {
-    return std::tie(a.saving_per_capital, b.station) < std::tie(b.saving_per_capital, a.station);
-  }
-};
+constexpr std::size_t kStationsTried = 12;
 
 class Knapsack {
  public:
-  Knapsack(std::span<Station* const> stations, std::vector<std::int32_t> wanted, double daily_share)
-      : stations_(stations), wanted_(std::move(wanted)), daily_share_(daily_share) {
-    for (const Station* station : stations) chargers_.push_back(station->fewest());
+  Knapsack(std::span<Station* const> stations, double daily_share, double budget, double price)
+      : stations_(stations), daily_share_(daily_share), spare_(budget) {
+    for (Station* station : stations) {
+      chargers_.push_back(station->size(price));
+      spare_ -= station->capital(chargers_.back());
+    }
   }
 
-  // Buys the chargers that save most for their price, until the money runs out.
-  Allocation greedy(double spare) {
-    Allocation result{.chargers = chargers_, .cost = 0, .price = daily_share_};
-    std::priority_queue<Step> steps;
-    for (std::size_t at = 0; at < stations_.size(); ++at) offer(at, chargers_[at], steps);
-    while (!steps.empty()) {
-      const Step step = steps.top();
+  // Gives up the chargers that save least for their price, until the rest are within budget.
+  void sell() {
+    Steps steps;
+    const auto offer = [&](std::size_t at) {
+      if (chargers_[at] == stations_[at]->fewest() || each(at) == 0) return;
+      steps.emplace(-worth(at, chargers_[at]), at);
+    };
+    for (std::size_t at = 0; spare_ < 0 && at < stations_.size(); ++at) offer(at);
+    while (spare_ < 0 && !steps.empty()) {
+      const std::size_t at = steps.top().second;
       steps.pop();
-      const Station& station = *stations_[step.station];
-      const double spent = station.capital(step.to) - station.capital(step.to - 1);
-      if (spent > spare) {
-        result.price = std::max(result.price, step.saving_per_capital);
+      spare_ += each(at);
+      --chargers_[at];
+      offer(at);
+    }
+  }
+
+  // Buys the chargers that save most for their price, and returns the worth of the best one that
+  // the money did not reach.
+  double buy() {
+    Steps steps;
+    const auto offer = [&](std::size_t at) {
+      if (chargers_[at] == stations_[at]->most() || each(at) == 0) return;
+      const double saving = worth(at, chargers_[at] + 1);
+      if (saving > daily_share_) steps.emplace(saving, at);
+    };
+    for (std::size_t at = 0; at < stations_.size(); ++at) offer(at);
+    double price = daily_share_;
+    while (!steps.empty()) {
+      const auto [saving, at] = steps.top();
+      steps.pop();
+      if (each(at) > spare_) {
+        price = std::max(price, saving);
         continue;
       }
-      spare -= spent;
-      result.chargers[step.station] = step.to;
-      offer(step.station, step.to, steps);
+      spare_ -= each(at);
+      ++chargers_[at];
+      offer(at);
     }
-    for (std::size_t at = 0; at < stations_.size(); ++at) {
-      result.cost += cost(at, result.chargers[at]);
-    }
-    return result;
+    return price;
+  }
+
+  Allocation result(double price) {
+    Allocation sized{chargers_, 0, price};
+    for (std::size_t at = 0; at < stations_.size(); ++at) sized.cost += cost(at, chargers_[at]);
+    return sized;
   }
 
   void try_all(std::size_t at, double spare, double so_far, Allocation& best) {
@@ -57,9 +75,9 @@ class Knapsack {
       best.cost = so_far;
       return;
     }
-    const Station& station = *stations_[at];
-    for (std::int32_t count = station.fewest(); count <= wanted_[at]; ++count) {
-      const double spent = station.capital(count) - station.capital(station.fewest());
+    const std::int32_t fewest = stations_[at]->fewest(), wanted = stations_[at]->size(daily_share_);
+    for (std::int32_t count = fewest; count <= wanted; ++count) {
+      const double spent = each(at) * (count - fewest);
       if (spent > spare) break;
       chargers_[at] = count;
       try_all(at + 1, spare - spent, so_far + cost(at, count), best);
@@ -67,42 +85,45 @@ class Knapsack {
   }
 
  private:
+  using Steps = std::priority_queue<std::pair<double, std::size_t>>;
+
+  double each(std::size_t at) const { return stations_[at]->charger_capital(); }
+
+  // What the station's `count`th charger saves a day, for each unit of its price.
+  double worth(std::size_t at, std::int32_t count) {
+    return (stations_[at]->queue_cost(count - 1) - stations_[at]->queue_cost(count)) / each(at);
+  }
+
   double cost(std::size_t at, std::int32_t count) {
     return daily_share_ * stations_[at]->capital(count) + stations_[at]->queue_cost(count);
   }
 
-  void offer(std::size_t at, std::int32_t count, std::priority_queue<Step>& steps) {
-    if (count >= wanted_[at]) return;
-    Station& station = *stations_[at];
-    const double spent = station.capital(count + 1) - station.capital(count);
-    const double saved = station.queue_cost(count) - station.queue_cost(count + 1);
-    steps.push({spent > 0 ? saved / spent : options::kNever, at, count + 1});
-  }
-
   std::span<Station* const> stations_;
-  std::vector<std::int32_t> wanted_, chargers_;
-  double daily_share_;
+  std::vector<std::int32_t> chargers_;
+  double daily_share_, spare_;
 };
 
 }  // namespace
 
-Allocation allocate(std::span<Station* const> stations, double daily_share, double budget) {
-  Allocation free{.chargers = {}, .cost = 0, .price = daily_share};
-  double least_capital = 0, wanted_capital = 0, combinations = 1;
-  for (const Station* station : stations) least_capital += station->capital(station->fewest());
-  if (least_capital > budget) return {};
-  for (Station* station : stations) {
-    const std::int32_t count = station->size(daily_share);
-    free.chargers.push_back(count);
-    free.cost += station->cost(daily_share);
-    wanted_capital += station->capital(count);
-    combinations *= count - station->fewest() + 1;
+Allocation allocate(std::span<Station* const> stations, double daily_share, double budget,
+                    double price_guess) {
+  double spare = budget;
+  for (const Station* station : stations) spare -= station->capital(station->fewest());
+  if (spare < 0) return {};
+  if (budget == options::kNever) {
+    return Knapsack(stations, daily_share, budget, daily_share).result(daily_share);
   }
-  if (wanted_capital <= budget) return free;
 
-  Knapsack knapsack(stations, std::move(free.chargers), daily_share);
-  Allocation best = knapsack.greedy(budget - least_capital);
-  if (combinations <= kCombinationsTried) knapsack.try_all(0, budget - least_capital, 0, best);
+  Knapsack knapsack(stations, daily_share, budget, price_guess);
+  knapsack.sell();
+  Allocation best = knapsack.result(knapsack.buy());
+  if (stations.size() > kStationsTried) return best;
+  double combinations = 1;
+  for (Station* station : stations) {
+    combinations *= station->size(daily_share) - station->fewest() + 1;
+    if (combinations > kCombinationsTried) return best;
+  }
+  knapsack.try_all(0, spare, 0, best);
   return best;
 }
 

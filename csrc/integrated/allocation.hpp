@@ -13,7 +13,9 @@ struct Allocation {
   double price = 0;                    // what one more unit of budget would be worth a day
 };
 
-// Capital costs `daily_share` a day, unless the budget makes it scarcer.
-Allocation allocate(std::span<Station* const> stations, double daily_share, double budget);
+// Capital costs `daily_share` a day, unless the budget makes it scarcer. The nearer `price_guess`
+// is to the price found, the fewer counts are simulated.
+Allocation allocate(std::span<Station* const> stations, double daily_share, double budget,
+                    double price_guess);
 
 }  // namespace evopt::integrated

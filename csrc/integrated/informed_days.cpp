@@ -73,7 +73,8 @@ std::vector<std::int32_t> InformedDays::resize(std::span<const std::int32_t> cha
   std::vector<Station> stations = simulate(chargers, travel_cost, runtime);
   std::vector<Station*> open;
   for (Station& station : stations) open.push_back(&station);
-  const Allocation sized = allocate(open, markup * problem_.daily_share, problem_.budget);
+  const double price = markup * problem_.daily_share;
+  const Allocation sized = allocate(open, price, problem_.budget, price);
   require(sized.chargers.size() == open.size(), "the stations alone are over budget");
   std::vector<std::int32_t> resized(chargers.size());
   for (std::size_t at = 0; at < open.size(); ++at) resized[open[at]->site()] = sized.chargers[at];

@@ -7,6 +7,7 @@ namespace evopt::integrated {
 namespace {
 
 constexpr std::size_t kFirstListLength = 16;
+constexpr std::size_t kWorthThreads = 5000;  // stays to simulate
 
 }  // namespace
 
@@ -51,15 +52,19 @@ void Layout::choose(std::span<const std::int32_t> evs) {
   runtime_.for_blocks(evs.size(), kBlock, [&](std::size_t begin, std::size_t end, int) {
     options::Preferences::Scratch scratch(problem_.sites());
     for (const std::int32_t ev : evs.subspan(begin, end - begin)) {
-      Choice choice{kNone, kNone, -1, problem_.unserved_cost, problem_.unserved_cost};
+      const double unserved = problem_.unserved_cost;
+      Choice choice{kNone, kNone, -1, -1, unserved, unserved, 0, 0};
       for (std::int32_t rank = 0; const auto* option = preferences_.at(ev, rank, scratch); ++rank) {
         if (!is_open(option->site)) continue;
+        const auto charge_h = static_cast<float>(option->charge_h);
         if (choice.site >= 0) {
           choice.second_rank = rank;
+          choice.second_site = option->site;
           choice.second_cost = option->cost;
+          choice.second_charge_h = charge_h;
           break;
         }
-        choice = {rank, kNone, option->site, option->cost, problem_.unserved_cost};
+        choice = {rank, kNone, option->site, -1, option->cost, unserved, charge_h, 0};
       }
       choices_[ev] = choice;
     }
@@ -72,7 +77,8 @@ void Layout::choose(std::span<const std::int32_t> evs) {
     const auto needed = static_cast<std::int32_t>(
         std::min(known.size(), static_cast<std::size_t>(choices_[ev].second_rank) + 1));
     for (std::int32_t& rank = listed_[ev]; rank < needed; ++rank) {
-      listings_[known[rank].site].push_back({ev, rank, known[rank].cost});
+      listings_[known[rank].site].push_back(
+          {ev, rank, known[rank].cost, static_cast<float>(known[rank].charge_h)});
     }
   }
 }
@@ -111,18 +117,40 @@ double Layout::closing_loss(std::size_t site) const {
   return per_day_ * loss;
 }
 
-Opening Layout::opening(std::size_t site) const {
-  Opening result{0, std::vector<double>(stations_.size()),
-                 std::vector<std::int32_t>(stations_.size())};
+std::vector<double> Layout::swap_gains(std::size_t site) const {
+  std::vector<double> gains(stations_.size());
   for (const Listing& listing : listings_[site]) {
     const Choice& choice = choices_[listing.ev];
-    if (listing.rank > choice.second_rank) continue;
-    const bool wins = listing.rank < choice.first_rank;
-    if (wins) result.gain += per_day_ * (choice.first_cost - listing.cost);
-    if (choice.site < 0) continue;
-    result.taken[choice.site] += wins;
-    result.gain_if_closed[choice.site] +=
-        per_day_ * (choice.second_cost - (wins ? choice.first_cost : listing.cost));
+    if (listing.rank > choice.second_rank || choice.site < 0) continue;
+    gains[choice.site] +=
+        per_day_ * (choice.second_cost - std::max(choice.first_cost, listing.cost));
+  }
+  return gains;
+}
+
+Shift Layout::shift(Move move) const {
+  Shift result{0, std::vector<double>(stations_.size())};
+  const auto add = [&](std::int32_t site, double cost, double charge_h) {
+    result.travel_change += per_day_ * cost;
+    if (site >= 0) result.work_h[site] += charge_h;
+  };
+  if (move.out >= 0) {
+    for (const Stay& visit : stations_[move.out]->stays()) {
+      const Choice& choice = choices_[visit.ev];
+      add(choice.site, -choice.first_cost, -choice.first_charge_h);
+      add(choice.second_site, choice.second_cost, choice.second_charge_h);
+    }
+  }
+  if (move.in < 0) return result;
+  for (const Listing& listing : listings_[move.in]) {
+    const Choice& choice = choices_[listing.ev];
+    if (!wins(listing, move)) continue;
+    add(move.in, listing.cost, listing.charge_h);
+    if (move.out >= 0 && choice.site == move.out) {
+      add(choice.second_site, -choice.second_cost, -choice.second_charge_h);
+    } else {
+      add(choice.site, -choice.first_cost, -choice.first_charge_h);
+    }
   }
   return result;
 }
@@ -136,8 +164,7 @@ Trial Layout::trial(Move move, double price) const {
   if (move.in >= 0) {
     for (const Listing& listing : listings_[move.in]) {
       const Choice& choice = choices_[listing.ev];
-      const bool displaced = move.out >= 0 && choice.site == move.out;
-      if (listing.rank > (displaced ? choice.second_rank : choice.first_rank)) continue;
+      if (!wins(listing, move)) continue;
       result.travel_change += per_day_ * (listing.cost - choice.first_cost);
       changes[move.in].joining.push_back(stay(listing.ev, listing.rank));
       if (choice.site >= 0)
@@ -165,25 +192,35 @@ Trial Layout::trial(Move move, double price) const {
     for (const Stay& visit : staying(move.out)) {
       const Choice& choice = choices_[visit.ev];
       result.travel_change += per_day_ * (choice.second_cost - choice.first_cost);
-      if (choice.second_rank == kNone) continue;
-      const std::int32_t site = preferences_.known(visit.ev)[choice.second_rank].site;
-      changes[site].joining.push_back(stay(visit.ev, choice.second_rank));
+      if (choice.second_site < 0) continue;
+      changes[choice.second_site].joining.push_back(stay(visit.ev, choice.second_rank));
     }
   }
 
+  std::vector<std::int32_t> touched;
+  std::size_t stays_touched = 0;
   for (std::int32_t site = 0; static_cast<std::size_t>(site) < changes.size(); ++site) {
-    auto& [joining, leaving] = changes[site];
+    const auto& [joining, leaving] = changes[site];
     if (site == move.out || (site != move.in && joining.empty() && leaving.empty())) continue;
-    runtime_.poll();
-    std::vector<Stay> stays = staying(site);
-    std::sort(joining.begin(), joining.end());
-    const auto middle = stays.insert(stays.end(), joining.begin(), joining.end());
-    std::inplace_merge(stays.begin(), middle, stays.end());
-    result.stations.emplace_back(problem_, preferences_.model().value_of_time(), site,
-                                 std::move(stays),
-                                 is_open(site) ? stations_[site]->last_size() : 0);
-    result.stations.back().size(price);
+    touched.push_back(site);
+    stays_touched += joining.size() + (is_open(site) ? stations_[site]->stays().size() : 0);
   }
+  result.stations.resize(touched.size());
+  const std::size_t block = stays_touched < kWorthThreads ? touched.size() + 1 : 1;
+  runtime_.for_blocks(touched.size(), block, [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t at = begin; at < end; ++at) {
+      const std::int32_t site = touched[at];
+      auto& joining = changes[site].joining;
+      std::vector<Stay> stays = staying(site);
+      std::sort(joining.begin(), joining.end());
+      const auto middle = stays.insert(stays.end(), joining.begin(), joining.end());
+      std::inplace_merge(stays.begin(), middle, stays.end());
+      result.stations[at] =
+          Station(problem_, preferences_.model().value_of_time(), site, std::move(stays),
+                  is_open(site) ? stations_[site]->last_size() : 0);
+      result.stations[at].size(price);
+    }
+  });
   return result;
 }
 

@@ -22,11 +22,10 @@ struct Trial {
   double travel_change = 0;  // charging, detours and unserved EVs, a day
 };
 
-// What opening a site would do to travel costs a day, and whom it would take EVs from.
-struct Opening {
-  double gain = 0;
-  std::vector<double> gain_if_closed;  // by station: further gain, were that one closed as well
-  std::vector<std::int32_t> taken;     // by station
+// What a move does to drivers, short of simulating any queue.
+struct Shift {
+  double travel_change = 0;
+  std::vector<double> work_h;  // by site: the change in hours of charging, over all days
 };
 
 class Layout {
@@ -44,24 +43,35 @@ class Layout {
 
   // These three only read, so threads may call them together.
   double closing_loss(std::size_t site) const;
-  Opening opening(std::size_t site) const;
-  Trial trial(Move move, double price) const;
+  // By station: how much of its closing loss would be won back, were `site` opened in its place.
+  std::vector<double> swap_gains(std::size_t site) const;
+  Shift shift(Move move) const;
 
+  // Simulates the stations touched, and sizes them at this price of capital.
+  Trial trial(Move move, double price) const;
   void apply(Trial trial);
 
  private:
   // An EV's two cheapest open options. kNone ranks after every other.
   struct Choice {
-    std::int32_t first_rank, second_rank, site;
+    std::int32_t first_rank, second_rank, site, second_site;
     double first_cost, second_cost;
+    float first_charge_h, second_charge_h;
   };
   // An EV that lists a site.
   struct Listing {
     std::int32_t ev, rank;
     double cost;
+    float charge_h;
   };
   static constexpr std::int32_t kNone = std::numeric_limits<std::int32_t>::max();
 
+  // Whether the site that the move opens takes this EV.
+  bool wins(const Listing& listing, Move move) const {
+    const Choice& choice = choices_[listing.ev];
+    const bool displaced = move.out >= 0 && choice.site == move.out;
+    return listing.rank < (displaced ? choice.second_rank : choice.first_rank);
+  }
   void choose(std::span<const std::int32_t> evs);
   Stay stay(std::int32_t ev, std::int32_t rank) const;
 

@@ -1,9 +1,9 @@
 #include "integrated/search.hpp"
 
 #include <bit>
-#include <cmath>
 #include <map>
 
+#include "integrated/forecast.hpp"
 #include "integrated/layout.hpp"
 
 namespace evopt::integrated {
@@ -14,17 +14,12 @@ constexpr double kNoise = 1e-10;       // of the cost: smaller gains are roundin
 constexpr double kPriceStep = 1.2;     // for making capital scarcer until the plan fits
 constexpr std::size_t kFewEvs = 5000;  // up to here, trials are too cheap to be worth screening
 constexpr std::size_t kSwapsPerSite = 3, kSwapsPerSiteIfFew = 12;
-// The screen's optimism. Waits fall up to this many times faster than a station's EVs do...
-constexpr double kWaitElasticity = 4;
-// ...and closing a station saves up to this share of its chargers and queues, through pooling.
-constexpr double kPoolingSaving = 0.5;
-// A move that failed is tried again once it seems within this share of a station's cost.
-constexpr double kRetryMargin = 0.02;
+// A move is simulated if its forecast is within this share of a station's cost of paying.
+constexpr double kForecastMargin = 0.02;
 
 struct Candidate {
   Move move;
-  double estimate;  // the change in travel and station costs, which needs no simulation
-  double change = 0;
+  double forecast = 0;
 };
 
 class Search {
@@ -44,23 +39,18 @@ class Search {
   void fit_budget() {
     while (capital_at_price() > problem_.budget) {
       price_ *= kPriceStep;
-      for (const Candidate& candidate : improving(drops(), 0)) {
+      for (const Candidate& candidate : ranked(drops())) {
         if (capital_at_price() <= problem_.budget) break;
+        if (!few_evs_ && Forecast(problem_, layout_, price_).change(candidate.move) >= 0) continue;
         Trial trial = layout_.trial(candidate.move, price_);
         if (priced_change(trial) < 0) layout_.apply(std::move(trial));
       }
     }
-    settle(allocate(layout_.stations(), problem_.daily_share, problem_.budget));
+    settle(allocate_after(nullptr));
   }
 
   void descend() {
-    // Remembered failures can hide a gain, so the last pass is made without them.
-    while (!out_of_time()) {
-      const bool afresh = surprises_.empty();
-      if (pass()) continue;
-      if (afresh) return;
-      surprises_.clear();
-      if (++restarts_ > 1 && problem_.evs.size() > kFewEvs) return;
+    while (!out_of_time() && pass()) {
     }
   }
 
@@ -69,10 +59,9 @@ class Search {
     for (std::size_t step = 1; step < (std::size_t{1} << sites.size()); ++step) {
       if (out_of_time()) return;
       const std::int32_t site = sites[std::countr_zero(step)];
-      layout_.apply(layout_.trial(layout_.is_open(site) ? Move{site, -1} : Move{-1, site},
-                                  problem_.daily_share));
+      layout_.apply(layout_.trial(layout_.is_open(site) ? Move{site, -1} : Move{-1, site}, price_));
       if (layout_.new_stations() > problem_.max_new) continue;
-      const Allocation sized = allocate(layout_.stations(), problem_.daily_share, problem_.budget);
+      const Allocation sized = allocate_after(nullptr);
       if (improves(layout_.travel_cost() + sized.cost)) settle(sized);
     }
     best_.optimal = true;
@@ -89,11 +78,16 @@ class Search {
   bool improves(double cost) const { return cost < best_.cost * (1 - kNoise); }
 
   double capital_at_price() {
-    const auto stations = layout_.stations();
-    runtime_.for_each(stations.size(), [&](std::size_t at, int) { stations[at]->size(price_); });
     double capital = 0;
-    for (Station* station : stations) capital += station->capital(station->size(price_));
+    for (Station* station : layout_.stations()) {
+      runtime_.poll();
+      capital += station->capital(station->size(price_));
+    }
     return capital;
+  }
+
+  Allocation allocate_after(Trial* trial) {
+    return allocate(layout_.stations(trial), problem_.daily_share, problem_.budget, price_);
   }
 
   // Records the layout, sized so, as the best plan.
@@ -114,7 +108,6 @@ class Search {
     slack_ = std::max(0.0, sized.cost - relaxed);
   }
 
-  // The stations touched were sized at `price_` already, so this writes nothing that is shared.
   double priced_change(Trial& trial) {
     double change = trial.travel_change;
     if (trial.move.out >= 0) change -= layout_.station(trial.move.out).cost(price_);
@@ -125,74 +118,47 @@ class Search {
     return change;
   }
 
-  double station_cost(std::size_t site) const { return price_ * problem_.station_capital[site]; }
-
-  std::vector<Candidate> drops() {
-    std::vector<Candidate> found;
-    for (const Station* station : layout_.stations()) {
-      const std::size_t site = station->site();
-      if (problem_.exists(site)) continue;
-      found.push_back(
-          {{static_cast<std::int32_t>(site), -1}, layout_.closing_loss(site) - station_cost(site)});
+  std::vector<Move> drops() {
+    std::vector<Move> moves;
+    for (std::int32_t site = 0; static_cast<std::size_t>(site) < problem_.sites(); ++site) {
+      if (layout_.is_open(site) && !problem_.exists(site)) moves.push_back({site, -1});
     }
-    return found;
+    return moves;
   }
 
-  // Every drop, and the adds and swaps that could pay if the queues turned out kindly.
-  std::vector<Candidate> candidates() {
-    std::vector<Candidate> found = drops();
-    const bool few = problem_.evs.size() <= kFewEvs;
-    const bool room = layout_.new_stations() < problem_.max_new;
-    const auto stations = layout_.stations();
-    std::vector<std::vector<Candidate>> by_site(problem_.sites());
+  // Every drop and add, and for each closed site its swaps with the stations that it could best
+  // stand in for.
+  std::vector<Move> neighbours() {
+    const std::vector<Move> closings = drops();
+    std::vector<double> closing_cost(problem_.sites());
+    for (const Move& move : closings) {
+      closing_cost[move.out] =
+          layout_.closing_loss(move.out) - price_ * problem_.station_capital[move.out];
+    }
+    std::vector<std::vector<Move>> by_site(problem_.sites());
     runtime_.for_each(problem_.sites(), [&](std::size_t site, int) {
       if (layout_.is_open(site)) return;
-      const auto in = static_cast<std::int32_t>(site);
-      const Opening opening = layout_.opening(site);
-      const double estimate = station_cost(site) - opening.gain;
-      double relief = slack_;
-      for (Station* station : stations) {
-        const auto taken = static_cast<double>(opening.taken[station->site()]);
-        if (taken == 0) continue;
-        const double share = taken / static_cast<double>(station->stays().size());
-        relief +=
-            std::min(1.0, kWaitElasticity * share) * station->queue_cost(station->size(price_));
-      }
-      auto& moves = by_site[site];
-      for (const Candidate& drop : found) {
-        const std::int32_t out = drop.move.out;
-        const double both = estimate + drop.estimate - opening.gain_if_closed[out];
-        const double pooling =
-            kPoolingSaving * (layout_.station(out).cost(price_) - station_cost(out));
-        if (few || both < relief + pooling) moves.push_back({{out, in}, both});
-      }
-      std::ranges::stable_sort(moves, {}, &Candidate::estimate);
-      moves.resize(std::min(moves.size(), few ? kSwapsPerSiteIfFew : kSwapsPerSite));
-      if (room && (few || estimate < relief)) moves.push_back({{-1, in}, estimate});
+      const std::vector<double> gains = layout_.swap_gains(site);
+      std::vector<Move> moves = closings;
+      std::ranges::stable_sort(moves, {},
+                               [&](Move it) { return closing_cost[it.out] - gains[it.out]; });
+      moves.resize(std::min(moves.size(), few_evs_ ? kSwapsPerSiteIfFew : kSwapsPerSite));
+      moves.emplace_back();
+      for (Move& move : moves) move.in = static_cast<std::int32_t>(site);
+      by_site[site].assign(moves.begin(), moves.end());
     });
-    for (const auto& moves : by_site) found.insert(found.end(), moves.begin(), moves.end());
-
-    double margin = slack_;
-    for (Station* station : stations) {
-      margin += kRetryMargin * station->cost(price_) / static_cast<double>(stations.size());
-    }
-    std::erase_if(found, [&](const Candidate& candidate) {
-      const auto known = surprises_.find(candidate.move);
-      return known != surprises_.end() && candidate.estimate + known->second > margin;
-    });
-    return found;
+    std::vector<Move> moves = closings;
+    for (const auto& more : by_site) moves.insert(moves.end(), more.begin(), more.end());
+    return moves;
   }
 
-  // Simulates each candidate, and returns those that change the cost by less than `limit`, best
-  // first.
-  std::vector<Candidate> improving(std::vector<Candidate> found, double limit) {
-    runtime_.for_each(found.size(), [&](std::size_t at, int) {
-      Trial trial = layout_.trial(found[at].move, price_);
-      found[at].change = priced_change(trial);
+  std::vector<Candidate> ranked(const std::vector<Move>& moves) {
+    const Forecast forecast(problem_, layout_, price_);
+    std::vector<Candidate> found(moves.size());
+    runtime_.for_each(moves.size(), [&](std::size_t at, int) {
+      found[at] = {moves[at], forecast.change(moves[at])};
     });
-    for (const Candidate& it : found) surprises_[it.move] = it.change - it.estimate;
-    std::erase_if(found, [&](const Candidate& it) { return it.change >= limit; });
-    std::ranges::stable_sort(found, {}, &Candidate::change);
+    std::ranges::stable_sort(found, {}, &Candidate::forecast);
     return found;
   }
 
@@ -202,23 +168,40 @@ class Search {
     return move.out >= 0 || layout_.new_stations() < problem_.max_new;
   }
 
-  // Prices all moves in threads, then takes the good ones in turn, each priced again.
+  bool promising(Candidate candidate, const Forecast& forecast) const {
+    if (few_evs_) return true;
+    const auto known = surprises_.find(candidate.move);
+    if (known != surprises_.end()) return candidate.forecast + known->second < 0;
+    return candidate.forecast < kForecastMargin * forecast.mean_station_cost();
+  }
+
+  // Simulates the promising moves, the best forecast first, and takes each that pays.
   bool pass() {
     bool improved = false;
-    for (const Candidate& candidate : improving(candidates(), slack_)) {
+    Forecast forecast(problem_, layout_, price_);
+    for (Candidate candidate : ranked(neighbours())) {
+      runtime_.poll();
       if (out_of_time()) break;
-      if (!still_possible(candidate.move)) continue;
+      if (!still_possible(candidate.move) || !promising(candidate, forecast)) continue;
+      candidate.forecast = forecast.change(candidate.move);
+      if (!promising(candidate, forecast)) continue;
+
       Trial trial = layout_.trial(candidate.move, price_);
-      if (priced_change(trial) >= slack_) continue;
-      const Allocation sized =
-          allocate(layout_.stations(&trial), problem_.daily_share, problem_.budget);
-      if (improves(layout_.travel_cost() + trial.travel_change + sized.cost)) {
-        layout_.apply(std::move(trial));
-        settle(sized);
-        improved = true;
+      double change = priced_change(trial);
+      if (change < slack_) {
+        const Allocation sized = allocate_after(&trial);
+        const double cost = layout_.travel_cost() + trial.travel_change + sized.cost;
+        if (improves(cost)) {
+          layout_.apply(std::move(trial));
+          settle(sized);
+          forecast = Forecast(problem_, layout_, price_);
+          improved = true;
+          continue;
+        }
+        change = cost - best_.cost;
       }
+      surprises_[candidate.move] = change - candidate.forecast;
     }
-    capital_at_price();  // allocating sized the stations at another price
     return improved;
   }
 
@@ -228,8 +211,8 @@ class Search {
   double time_limit_s_;
   Layout layout_;
   double price_, slack_ = 0;
-  int restarts_ = 0;
-  std::map<Move, double> surprises_;  // what simulation added to each move's estimate last time
+  const bool few_evs_ = problem_.evs.size() <= kFewEvs;
+  std::map<Move, double> surprises_;  // for moves that failed: how far the forecast was out
   Searched best_;
 };
 

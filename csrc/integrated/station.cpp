@@ -22,13 +22,12 @@ Station::Station(const Problem& problem, double value_of_time, std::size_t site,
       cost_per_wait_h_(value_of_time / static_cast<double>(problem.days())),
       stays_(std::move(stays)),
       sized_(guess) {
+  for (const Stay& stay : stays_) work_h_ += stay.charge_h;
   if (guess == 0) {
-    double work_h = 0;
-    for (const Stay& stay : stays_) work_h += stay.charge_h;
-    const double peak_load = kPeakHourShare * work_h / static_cast<double>(problem.days());
+    const double peak_load = kPeakHourShare * work_h_ / static_cast<double>(problem.days());
     sized_ = static_cast<std::int32_t>(std::min(1e6, std::ceil(peak_load + std::sqrt(peak_load))));
   }
-  sized_ = std::clamp(sized_, fewest(), problem.max_chargers[site]);
+  sized_ = std::clamp(sized_, fewest(), most());
 }
 
 double Station::queue_cost(std::int32_t chargers) {
@@ -53,9 +52,9 @@ std::int32_t Station::size(double price) {
   if (price == sized_at_) return sized_;
   const double each = price * problem_->charger_capital[site_];
   const bool smooth = stays_.size() >= kSmoothFromStays;
-  const std::int32_t start = sized_, most = problem_->max_chargers[site_];
+  const std::int32_t start = sized_;
   double best = each * start + queue_cost(start);
-  for (std::int32_t count = start + 1; count <= most && each * count < best; ++count) {
+  for (std::int32_t count = start + 1; count <= most() && each * count < best; ++count) {
     const double cost = each * count + queue_cost(count);
     if (cost < best) {
       best = cost;

@@ -26,6 +26,9 @@ class Station {
 
   std::size_t site() const { return site_; }
   const std::vector<Stay>& stays() const { return stays_; }
+  double work_h() const { return work_h_; }
+  double charger_capital() const { return problem_->charger_capital[site_]; }
+  std::int32_t most() const { return problem_->max_chargers[site_]; }
   std::int32_t fewest() const { return problem_->min_chargers[site_]; }
   double capital(std::int32_t chargers) const { return problem_->capital(site_, chargers); }
 
@@ -43,7 +46,7 @@ class Station {
  private:
   const Problem* problem_ = nullptr;
   std::size_t site_ = 0;
-  double cost_per_wait_h_ = 0;
+  double cost_per_wait_h_ = 0, work_h_ = 0;
   std::vector<Stay> stays_;
   std::vector<double> queue_cost_;  // by count; negative until simulated
   std::int32_t sized_ = 1;

@@ -12,7 +12,7 @@ struct ChargingModel::Trip {
   double depart_h, direct_h, reach_mi, kwh_per_mile, battery_kwh, initial_soc;
   double shortfall_kwh;  // (desired - initial) x battery
   double headroom_kwh;   // (greatest - initial) x battery
-  double longest_charge_h;
+  double give_up_h;
   const double* hours_per_kwh;
   const std::int32_t* curve_of;  // null at constant power
   const double* curves;
@@ -90,7 +90,7 @@ EVOPT_INLINE inline std::int64_t scan_interval(const Trip trip, const Leg second
     cost[site] = taken ? value_of_time * (stop.charge_h + stop.detour_h) : old_cost;
     charge_h[site] = taken ? stop.charge_h : old_charge_h;
     arrive_h[site] = stop.arrive_h;
-    pending[site] = (open & !ends & (stop.arrive_h + trip.longest_charge_h >= end_h)) ? 1 : 0;
+    pending[site] = (open & !ends & (stop.arrive_h + trip.give_up_h >= end_h)) ? 1 : 0;
     left += pending[site];
   }
   return left;
@@ -121,7 +121,7 @@ ChargingModel::ChargingModel(const Skims& skims, std::span<const std::int32_t> s
             "a skim is negative or NaN");
   }
 
-  longest_charge_h_.resize(classes);
+  give_up_h_.resize(classes);
   for (std::size_t at = 0; at < classes * sites_; ++at) {
     const std::size_t vehicle = at / sites_;
     const std::int32_t curve = fleet.curve_of[at];
@@ -129,7 +129,8 @@ ChargingModel::ChargingModel(const Skims& skims, std::span<const std::int32_t> s
     const double full_h = curve < 0 ? fleet.battery_kwh[vehicle] * fleet.hours_per_kwh[at]
                                     : fleet.curves[(curve + 1) * fleet.curve_points - 1];
     require(full_h > 0 && full_h < 1e6, "a full charge takes no time or for ever");
-    longest_charge_h_[vehicle] = std::max(longest_charge_h_[vehicle], full_h);
+    // A charge that has not ended a day after a full one would have is infeasible in every period.
+    give_up_h_[vehicle] = std::max(give_up_h_[vehicle], full_h + 24 + interval_h_);
   }
 
   bool one_site_a_zone = sites_ == zones;
@@ -194,7 +195,7 @@ Trip ChargingModel::trip(const Evs& evs, std::size_t ev) const {
       .initial_soc = soc,
       .shortfall_kwh = (evs.desired_soc[ev] - soc) * battery_kwh,
       .headroom_kwh = (fleet_.max_soc[vehicle] - soc) * battery_kwh,
-      .longest_charge_h = longest_charge_h_[vehicle],
+      .give_up_h = give_up_h_[vehicle],
       .hours_per_kwh = fleet_.hours_per_kwh.data() + vehicle * sites_,
       .curve_of = sites_ > 0 && curve_of[0] >= 0 ? curve_of : nullptr,
       .curves = fleet_.curves.data(),
@@ -245,7 +246,7 @@ Stop ChargingModel::stop(const Evs& evs, std::size_t ev, std::size_t site) const
     Stop stop = it.curve_of ? stop_at<true>(it, second, site) : stop_at<false>(it, second, site);
     const double end_h = static_cast<double>(interval + 1) * interval_h_;
     if (periods_ == 1 || stop.arrive_h + stop.charge_h < end_h) return stop;
-    if (!in_reach(it, site) || stop.arrive_h + it.longest_charge_h < end_h) {
+    if (!in_reach(it, site) || stop.arrive_h + it.give_up_h < end_h) {
       stop.feasible = false;
       return stop;
     }

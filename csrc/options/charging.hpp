@@ -79,7 +79,7 @@ class ChargingModel {
   Fleet fleet_;
   std::size_t sites_, periods_;
   double value_of_time_, interval_h_;
-  std::vector<double> longest_charge_h_;  // by class
+  std::vector<double> give_up_h_;  // by class: how long after arrival to look for θ
   // Periods x zones x sites, so that an EV reads both legs in order.
   Leg to_site_{};
   std::vector<double> to_time_h_, to_distance_mi_, from_time_h_, from_distance_mi_;

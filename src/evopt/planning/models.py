@@ -12,6 +12,7 @@ from evopt.data.arrays import Floats, Indices, Labels
 from evopt.data.travel import Day, Evs
 from evopt.data.whole import WholeProblem
 from evopt.planning.city import intervals_of
+from evopt.planning.days import in_threads
 from evopt.planning.preflight import check_plannable
 from evopt.planning.sites import list_of
 from evopt.planning.stations import Outcome, Stations, by_interval, cells, interval_of
@@ -123,7 +124,9 @@ def _integrated(study: Study, location: Location, time_limit_s: float) -> Decisi
             jobs=study.jobs,
         )
         stations = Stations(study, study.sites, found.chargers)
-        outcomes = [stations.replay(day, choice, study.jobs) for day in days]
+        outcomes = in_threads(
+            lambda k: stations.replay(days[k], choice), range(len(days)), study.jobs
+        )
     if found.timed_out:
         warn("plan.time_limit_s ended the search early; the plan is the best found by then.")
     steps = len(found.history)

@@ -30,6 +30,7 @@ class Study:
         self.scenario, self.jobs = scenario, jobs
         self.as_read = city or read_city(scenario, jobs)
         self.inputs = self.as_read.inputs
+        self._planning_days: list[Day] = []
         if city is not None:
             self.city = city
         if days is not None:
@@ -71,8 +72,10 @@ class Study:
 
     def planning_days(self, count: int) -> list[Day]:
         days = self.days
-        with stage("demand", "Drawing EV trips"):
-            return days.planning(count, self.jobs)
+        if len(self._planning_days) < len(days.numbers(count)):
+            with stage("demand", "Drawing EV trips"):
+                self._planning_days = days.planning(count, self.jobs)
+        return self._planning_days[:count]
 
     def location_problem(self) -> LocationProblem:
         """The paper's equation (32), on the first planning day."""

@@ -59,7 +59,9 @@ def solve_whole(
     if optimal and choice == "nearest":
         bound = cost
     elif capital_price > problem.sites.daily_share:
-        bound = max(bound, bound_at(capital_price, chargers > 0)[0])
+        # The relaxation buys few chargers, so a lower price than the plan's keeps its budget.
+        lower_price = math.sqrt(capital_price * problem.sites.daily_share)
+        bound = max(bound, bound_at(lower_price, chargers > 0)[0])
 
     if choice == "informed":
         search = InformedSearch(model, problem, chargers, jobs)

@@ -1,0 +1,117 @@
+"""Whole commands, each in a fresh process, and the stages that only make sense in a plan."""
+
+import json
+
+import numpy as np
+import pytest
+
+import evopt
+from benchmarks import numpy_baseline
+from benchmarks.measure import best_seconds, run_python
+from evopt.io.city import write_city
+from evopt.planning.evaluation import evaluate_stations
+from evopt.planning.models import decide
+from evopt.planning.study import Study
+
+BARE = ("evaluation.days=0",)
+
+
+def plan(toml, folder, *settings, report=True, rounds=1):
+    """The quickest round's usage, and its summary."""
+    words = [word for setting in settings for word in ("--set", setting)]
+    words += [] if report else ["--no-report"]
+    command = ("-m", "evopt", "plan", toml, "-o", folder, "--quiet", *words)
+    usage = min((run_python(*command) for _ in range(rounds)), key=lambda each: each.seconds)
+    return usage, json.loads((folder / "summary.json").read_bytes())
+
+
+def timed(benchmark, *arguments, rounds=3, **options):
+    runs = []
+    benchmark.pedantic(lambda: runs.append(plan(*arguments, **options)), rounds=rounds)
+    usage, summary = min(runs, key=lambda run: run[0].seconds)
+    benchmark.extra_info.update(process_s=usage.seconds, peak_mb=usage.peak_mb)
+    return usage, summary
+
+
+@pytest.mark.parametrize("words", [("-c", "import evopt"), ("-m", "evopt", "--help")], ids=" ".join)
+def test_start_up_beside_numpy(benchmark, words):
+    benchmark.pedantic(run_python, words, rounds=3)
+    ours_s, numpy_s = (
+        min(run_python(*command).seconds for _ in range(9))
+        for command in (words, ("-c", "import numpy"))
+    )
+    benchmark.extra_info.update(process_s=ours_s, times_import_numpy=ours_s / numpy_s)
+
+
+def test_chicago_decomposed(benchmark, chicago_toml, tmp_path):
+    timed(benchmark, chicago_toml, tmp_path)
+
+
+def test_chicago_decomposed_alone_beside_numpy_sampling_and_options(
+    benchmark, chicago_toml, tmp_path
+):
+    scenario = evopt.Scenario.from_toml(chicago_toml, {"evaluation.days": 0})
+    benchmark.pedantic(lambda: evopt.plan(scenario).write(tmp_path, report=False), rounds=5)
+    study, rng = Study(scenario, 2), np.random.default_rng(0)
+    theirs_s = best_seconds(
+        lambda: numpy_baseline.options(study, study.city.skims, numpy_baseline.sample(study, rng))
+    )
+    usage, _ = plan(chicago_toml, tmp_path, *BARE, report=False, rounds=3)
+    benchmark.extra_info.update(
+        numpy_s=theirs_s,
+        times_numpy=benchmark.stats["min"] / theirs_s,
+        process_s=usage.seconds,
+        peak_mb=usage.peak_mb,
+    )
+
+
+def test_chicago_integrated_beside_decomposed(benchmark, chicago_toml, tmp_path):
+    usage, _ = timed(benchmark, chicago_toml, tmp_path, "plan.model=integrated")
+    decomposed, _ = plan(chicago_toml, tmp_path, rounds=2)
+    benchmark.extra_info["times_decomposed"] = usage.seconds / decomposed.seconds
+
+
+def test_chicago_on_half_the_capital_beside_no_budget(benchmark, chicago_toml, tmp_path):
+    free, summary = plan(chicago_toml, tmp_path, "plan.model=integrated", rounds=2)
+    budget = f"plan.budget={summary['capital']['total'] / 2}"
+    usage, _ = timed(benchmark, chicago_toml, tmp_path, "plan.model=integrated", budget, rounds=2)
+    benchmark.extra_info["times_unconstrained"] = usage.seconds / free.seconds
+
+
+def test_evaluation_on_two_threads(benchmark, chicago_toml):
+    study = Study(evopt.Scenario.from_toml(chicago_toml), 2)
+    arguments = (decide(study).stations, study.days, study.scenario.evaluation)
+    benchmark.pedantic(evaluate_stations, (*arguments, 2), rounds=5)
+    one_s = best_seconds(lambda: evaluate_stations(*arguments, 1))
+    benchmark.extra_info["two_threads_speedup"] = one_s / benchmark.stats["min"]
+
+
+@pytest.mark.scale
+@pytest.mark.parametrize("model", ["decomposed", "integrated"])
+def test_ten_times_chicagos_evs(benchmark, chicago_toml, tmp_path, model):
+    once, _ = plan(chicago_toml, tmp_path, f"plan.model={model}")
+    tenfold, summary = timed(
+        benchmark, chicago_toml, tmp_path, f"plan.model={model}", "demand.ev_share=0.6", rounds=1
+    )
+    benchmark.extra_info.update(
+        time_growth=tenfold.seconds / once.seconds,
+        memory_growth=tenfold.peak_mb / once.peak_mb,
+        location_gap=summary["location"]["gap"],
+    )
+
+
+@pytest.mark.scale
+@pytest.mark.parametrize(
+    "setting", ["plan.model=decomposed", "plan.model=integrated", "traffic.model=dynamic"]
+)
+def test_a_state_of_michigans_size(benchmark, tmp_path, setting):
+    toml = write_city("state", tmp_path)
+    _, summary = timed(benchmark, toml, tmp_path / "out", setting, rounds=1)
+    benchmark.extra_info.update(
+        {f"{stage}_s": seconds for stage, seconds in summary["seconds"].items()},
+        evs_charging=summary["evs_charging"],
+        stations=summary["stations"],
+        location_gap=summary["location"]["gap"],
+        whole_gap=summary["objective"] and summary["objective"]["gap"],
+        traffic_gap=summary["traffic"] and summary["traffic"]["gap"],
+    )

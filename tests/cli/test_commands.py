@@ -1,0 +1,159 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from evopt.cli import arguments
+from evopt.cli.commands import app
+from tests.town import write_town
+
+
+def evopt(*words, status=0):
+    result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+@pytest.fixture
+def toml(tmp_path):
+    return write_town(tmp_path / "town")
+
+
+def test_the_demo_is_labelled_repeats_and_leaves_a_template(tmp_path):
+    shown = evopt("demo", "--size", "small", "-o", tmp_path).stdout
+    assert "This city is generated" in shown
+    assert "This city is generated" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    stations = (tmp_path / "stations.csv").read_bytes()
+    evopt("demo", "--size", "small", "-o", tmp_path, "--jobs", 1)
+    evopt("plan", tmp_path / "inputs" / "scenario.toml", "-o", tmp_path / "own")
+    assert (
+        contents(tmp_path)["stations.csv"] == contents(tmp_path / "own")["stations.csv"] == stations
+    )
+
+
+def test_the_demo_never_overwrites_a_template_that_was_edited(tmp_path):
+    evopt("demo", "--size", "small", "-o", tmp_path, "--no-report")
+    (od := tmp_path / "inputs" / "od.csv").write_text("origin,destination,trips\n1,2,3\n")
+    assert "od.csv" in evopt("demo", "--size", "small", "-o", tmp_path, status=2).stderr
+    assert od.read_text().endswith("1,2,3\n")
+
+
+def test_init_check_plan_and_evaluate_follow_one_another(toml, tmp_path):
+    toml.unlink()
+    evopt("init", toml.parent)
+    scenario = toml.parent / "scenario.toml"
+    assert "ready to plan" in evopt("check", scenario).stdout
+    shown = evopt("plan", scenario, "-o", tmp_path / "plan").stdout
+    summary = json.loads((tmp_path / "plan" / "summary.json").read_bytes())
+    assert f"{summary['stations']} stations and {summary['chargers']} chargers" in shown
+    assert summary["traffic"]["stuck"] == 0
+
+    stations = tmp_path / "plan" / "stations.csv"
+    quiet = evopt("evaluate", scenario, "--stations", stations, "-o", tmp_path / "again", "--quiet")
+    assert quiet.stdout == ""
+    again = json.loads((tmp_path / "again" / "summary.json").read_bytes())
+    assert again["evaluation"] == summary["evaluation"]
+    refused = evopt("evaluate", scenario, "--stations", stations, "-o", stations.parent, status=2)
+    assert "overwrite" in refused.stderr
+
+
+def test_the_evs_that_demand_writes_give_the_same_plan(toml, tmp_path):
+    decomposed = ("--set", "plan.model=decomposed", "--set", "evaluation.days=0", "--no-report")
+    evopt("demand", toml, "-o", tmp_path / "demand")
+    evopt("plan", toml, "-o", tmp_path / "a", *decomposed)
+    listed = f"demand.evs={tmp_path / 'demand' / 'evs.csv'}"
+    evopt("plan", toml, "-o", tmp_path / "b", *decomposed, "--set", listed)
+    for name in ("stations.csv", "evs.csv", "profile.csv"):
+        assert contents(tmp_path / "a")[name] == contents(tmp_path / "b")[name]
+
+
+def test_traffic_is_reused_for_other_chargers_and_refused_for_other_trips(toml, tmp_path):
+    dynamic = ("--set", "traffic.model=dynamic")
+    assert "0 stuck" in evopt("traffic", toml, "-o", tmp_path / "traffic", *dynamic).stdout
+    plan = (
+        "plan",
+        toml,
+        "--no-report",
+        *dynamic,
+        "--set",
+        "charger.power_kw=150",
+        "--set",
+        "seed=5",
+    )
+    reuse = ("--set", f"traffic.reuse={tmp_path / 'traffic'}")
+    assert "Simulating" in evopt(*plan, "-o", tmp_path / "a").stderr
+    assert "Simulating" not in evopt(*plan, *reuse, "-o", tmp_path / "b").stderr
+    assert contents(tmp_path / "a")["evs.csv"] == contents(tmp_path / "b")["evs.csv"]
+    evopt(*plan, *reuse, "--set", "demand.daily_trips=9000", "-o", tmp_path / "c", status=2)
+
+
+def test_sweep_writes_a_row_for_each_run(toml, tmp_path):
+    vary = ("--vary", "plan.budget=400000,", "--vary", "evaluation.choice=nearest")
+    evopt("sweep", toml, *vary, "--seeds", 2, "-o", tmp_path / "out")
+    table = pd.read_csv(tmp_path / "out" / "sweep.csv")
+    assert (table["capital.total"] <= 400_000).tolist() == [True, True, False, False]
+    evopt("sweep", toml, "--vary", "charger.power_kw=75", "-o", tmp_path / "out", status=2)
+
+
+def test_varied_values_may_hold_commas():
+    grid = arguments.grid(["demand.hours=[7,8],[16,18]", "plan.sizing=mmk, two-stage"])
+    assert grid == {"demand.hours": [[7, 8], [16, 18]], "plan.sizing": ["mmk", "two-stage"]}
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--set", "charger.power=50"], "charger.power_kw"),
+        (["--set", "seed"], "--set charger.power_kw=50"),
+        (["--set", "demand.od=absent.csv"], "absent.csv"),
+        (["--jobs", "0"], "jobs = 0"),
+    ],
+)
+def test_bad_input_is_one_message_and_leaves_earlier_results(toml, tmp_path, words, message):
+    out = tmp_path / "out"
+    evopt("plan", toml, "-o", out, "--no-report")
+    before = contents(out)
+    assert message in evopt("plan", toml, "-o", out, *words, status=2).stderr
+    assert contents(out) == before
+
+
+def test_a_blocked_output_folder_is_found_before_the_work(toml):
+    error = evopt("plan", toml, "-o", toml / "out", status=2).stderr
+    assert "cannot write results" in error
+    assert "Drawing" not in error
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize(
+    ("stage", "settings"),
+    [
+        ("Simulating", ["traffic.model=dynamic", "demand.daily_trips=8e6", "traffic.gap=0"]),
+        ("together", ["demand.ev_share=1", "plan.days=100", "evaluation.choice=informed"]),
+        ("Replaying", ["demand.ev_share=1", "plan.days=1", "evaluation.days=10000"]),
+    ],
+)
+def test_ctrl_c_stops_a_stage_and_writes_nothing(toml, tmp_path, stage, settings):
+    command = [sys.executable, "-m", "evopt", "plan", toml, "-o", tmp_path / "out"]
+    command += [word for setting in settings for word in ("--set", setting)]
+
+    def restore_ctrl_c():  # a shell ignores it in the jobs that it runs in the background
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=restore_ctrl_c
+    ) as process:
+        assert any(stage in line for line in process.stderr)
+        time.sleep(0.5)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=5) == 130
+        assert "Traceback" not in process.stderr.read()
+    assert not (tmp_path / "out" / "summary.json").exists()
