@@ -1,0 +1,79 @@
+# Every target sets up what it needs in .venv, and rebuilds evopt when its sources change.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
+BUILD := $(PIP) --no-build-isolation
+# Which benchmarks to run: BENCH=peers, BENCH=scale, or BENCH= for all.
+BENCH ?= not peers and not scale
+# The tests that reach the kernels most directly.
+KERNEL_TESTS := tests/demand tests/siting tests/sizing tests/traffic tests/planning/test_api.py
+
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: install demo test lint sanitize bench bench-compare studies paper wheel check-wheel
+
+install: .venv/installed
+
+demo: install
+	$(BIN)/evopt demo
+
+test: install .venv/group-test
+	$(BIN)/pytest $(ARGS)
+
+lint: install .venv/group-lint .venv/group-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/cython-lint src/evopt/_core/*.pyx src/evopt/_core/*.pxd
+	$(BIN)/clang-format --dry-run --Werror $(filter %.cpp %.hpp,$(SOURCES))
+	$(BIN)/lint-imports --no-cache
+
+# Python itself is not instrumented, so the runtimes are preloaded and its leaks are not counted.
+sanitize: install .venv/group-test
+	$(BUILD) --no-deps --upgrade --target build/sanitized -C build-dir=build/sanitize \
+	  -C cmake.define.EVOPT_SANITIZE=ON -C install.strip=false .
+	PYTHONPATH=build/sanitized EVOPT_DATA_DIR= ASAN_OPTIONS=detect_leaks=0 \
+	  LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	  $(BIN)/pytest --capture=sys $(KERNEL_TESTS) $(ARGS)
+
+bench: install .venv/group-test $(if $(findstring not peers,$(BENCH)),,.venv/group-peers)
+	$(BIN)/pytest benchmarks -m "$(BENCH)" --benchmark-autosave --benchmark-columns=min,median,rounds
+
+bench-compare: .venv/tools
+	$(BIN)/python -m benchmarks.compare
+
+studies: install
+	$(BIN)/python -m benchmarks.studies.models
+
+paper: install
+	$(BIN)/python -m benchmarks.studies.paper
+
+# `build` makes the sdist, and then the wheel from the sdist.
+wheel: .venv/group-wheel
+	rm -rf dist build/unrepaired
+	$(BIN)/python -m build --outdir build/unrepaired
+	mkdir dist && mv build/unrepaired/*.tar.gz dist
+ifeq ($(shell uname),Linux)
+	$(BIN)/auditwheel repair --wheel-dir dist build/unrepaired/*.whl
+else
+	mv build/unrepaired/*.whl dist
+endif
+
+check-wheel:
+	$(PYTHON) .ci/check_install.py dist/*.whl
+
+.venv/tools:
+	$(PYTHON) -m venv .venv
+	$(PIP) "pip>=25.1"
+	$(PIP) --group build
+	touch $@
+
+.venv/group-%: pyproject.toml .venv/tools
+	$(PIP) --group $*
+	touch $@
+
+.venv/installed: .venv/tools $(SOURCES)
+	@echo "Installing evopt; the first build takes a few minutes."
+	$(BUILD) -C build-dir=build/release .
+	touch $@
