@@ -17,7 +17,7 @@ def test_the_table_has_the_mean_and_range_of_the_runs_that_finished():
     text = visible_text(page).replace("\N{EN DASH}", "-")
     assert "50 3 6 43 1.08 3.28 2.00 1.00-3.00" in text
     assert "150 2 6 43 1.08 3.28 4.50 4.00-5.00" in text
-    assert f"Charger power: 150 kW; Seed 2 No price for {made_up.MARKUP}" in text
+    assert f"No price for {made_up.MARKUP}. Charger power: 150 kW; Seed 2" in text
     assert "First. (5 runs)" in text
 
 
@@ -55,4 +55,10 @@ def test_a_sweep_in_which_every_run_failed():
     table, varied, choices, _ = made_up.sweep({"plan.budget": [1, 2]}, seeds=1, failing=[0, 1])
     text = visible_text(render(table, varied, choices, None))
     assert "No run finished" in text
-    assert text.count("No price for") == 2
+    assert text.count("No price for") == 1
+    assert "Budget: $1; Seed 0 Budget: $2; Seed 0" in text
+
+
+def test_a_variant_that_never_finished_does_not_break_a_line():
+    page = render(*made_up.sweep({"charger.power_kw": [50, 75, 150]}, seeds=1, failing=[1]))
+    assert charts_in(page)["capital-0"]["data"][0]["x"] == [50, 150]

@@ -23,8 +23,7 @@ def points(table: "DataFrame") -> Floats:
 
 
 def placed(table: "DataFrame") -> "DataFrame":
-    rows: DataFrame = table[np.isfinite(points(table)).all(axis=1)]
-    return rows
+    return table.iloc[np.flatnonzero(np.isfinite(points(table)).all(axis=1))]
 
 
 class Basemap:

@@ -67,7 +67,7 @@ def search_chart(results: Results) -> Spec:
     history = results.history
     kept = np.unique(np.linspace(0, len(history) - 1, _MOST_STEPS).round().astype(int))
     step, best, bound = history[["step", "objective", "lower_bound"]].to_numpy(float)[kept].T
-    lines = [
+    lines: list[Spec] = [
         {
             "type": "scatter",
             "mode": "lines" if np.isfinite(values).sum() > 12 else "lines+markers",
@@ -89,7 +89,7 @@ def search_chart(results: Results) -> Spec:
     reach = max(0.03 * final, 2 * (final - np.nanmax(bound) if np.isfinite(bound).any() else 0))
     seen = np.concatenate([best, bound])
     seen = seen[np.isfinite(seen)].clip(final - reach, final + reach)
-    margin = 0.06 * float(np.ptp(seen)) or 0.01 * final or 1
+    margin = max(0.06 * float(np.ptp(seen)), 0.003 * final)
     y["range"] = numbers([seen.min() - margin, seen.max() + margin], 4)
     if np.isfinite(bound[-1]) and bound[0] != bound[-1]:
         # The bound may come late in the search, but it holds for every plan before it.

@@ -34,7 +34,7 @@ def render(
         trends=sections,
         groups=groups,
         most_sites=MOST_SITES,
-        failed=[row for row, run in enumerate(study.runs) if run["status"] != "ok"],
+        failures=_failures(study),
         warnings=_warnings(study),
         assumptions=base.summary["assumptions"] if base else [],
     )
@@ -60,6 +60,15 @@ def _basis(study: Study) -> str:
     if False in study.distinct("evaluation.fresh_days"):
         return "Daily figures replay your list of EVs, which is no fresh day. Waits are simulated."
     return "Daily figures are means over each run's fresh days, and waits are simulated."
+
+
+def _failures(study: Study) -> dict[str, list[str]]:
+    """Each message once, with the runs that it stopped."""
+    runs_of: dict[str, list[str]] = {}
+    for row, run in enumerate(study.runs):
+        if run["status"] != "ok":
+            runs_of.setdefault(run["error"], []).append(study.run_label(row))
+    return runs_of
 
 
 def _warnings(study: Study) -> dict[str, list[int]]:

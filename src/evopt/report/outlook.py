@@ -83,5 +83,7 @@ def generated_label(summary: dict[str, Any]) -> str | None:
 
 
 def _evaluated(table: "DataFrame") -> "DataFrame":
-    fresh = {name.removeprefix("eval_"): table[name] for name in table.filter(regex="^eval_")}
+    fresh = {
+        name.removeprefix("eval_"): table[name] for name in table.filter(regex="^eval_").columns
+    }
     return table.assign(**fresh)

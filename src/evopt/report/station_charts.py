@@ -66,7 +66,7 @@ def wait_chart(outlook: Outlook) -> Spec:
             for label, row in zip(labels, rows, strict=True)
         ],
     }
-    y = named_axis("", labels, autorange="reversed", showline=False, tickfont={"size": 11})
+    y = named_axis("", labels, autorange="reversed", showline=False)
     return chart([cells], hour_axis() | {"showline": False}, y)
 
 

@@ -33,16 +33,17 @@ class Trend:
 
 
 def trends(study: Study) -> list[Trend]:
-    keys = (key for key in study.keys if len({v.levels[key] for v in study.variants}) > 1)
-    return [_trend(study, key) for key in keys] if study.finished else []
+    ran = [variant for variant in study.variants if variant.rows]
+    keys = (key for key in study.keys if len({variant.levels[key] for variant in ran}) > 1)
+    return [_trend(study, key, ran) for key in keys]
 
 
-def _trend(study: Study, key: str) -> Trend:
+def _trend(study: Study, key: str, ran: list[Variant]) -> Trend:
     title, unit = key_name(key)
-    levels = list(dict.fromkeys(variant.levels[key] for variant in study.variants))
+    levels = list(dict.fromkeys(variant.levels[key] for variant in ran))
     position, x = _positions(levels, f"{title} ({unit})" if unit else title)
     lines: dict[str, list[Variant]] = {}
-    for variant in sorted(study.variants, key=lambda variant: position[variant.levels[key]]):
+    for variant in sorted(ran, key=lambda variant: position[variant.levels[key]]):
         lines.setdefault(variant.label(without=key), []).append(variant)
     # Values that are words have no order, so their points stand side by side, unjoined.
     unordered, told_apart = any(level.is_text for level in levels), len(lines) <= len(SERIES)
