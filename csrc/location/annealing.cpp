@@ -106,10 +106,10 @@ void anneal(Layout& layout, std::span<const double> crossings, std::uint64_t see
   const Instance& instance = layout.instance();
   Chain chain(layout, crossings, seed);
   const double worth = layout.site_worth();
-  const double kHot = 0.04, kCold = 0.004;
+  const double kHot = 0.045, kCold = 0.008;
   const int turns = 16 * instance.sites();
   const int rounds = std::min<int>(20, instance.sites());
-  const auto work_per_level = static_cast<std::int64_t>(20 * instance.clients()) + 20000;
+  const auto work_per_level = static_cast<std::int64_t>(10 * instance.clients()) + 2000;
   for (int level = 0; level < kLevels; ++level) {
     // A short time limit hurries the cooling, so that the search is not cut off while hot.
     const double progress = std::max(level / (kLevels - 1.0), budget.share_spent());

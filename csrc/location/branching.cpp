@@ -12,10 +12,11 @@ namespace {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr int kSteps = 10;
 constexpr int kPatientSteps = 300;
-constexpr int kMostTrials = 8;
+constexpr int kMostTrials = 4;
 // A node is solved once its bound can close no more than this share of its way to the target.
-constexpr double kSettled = 0.1;
+constexpr double kSettled = 0.3;
 constexpr double kWhole = 0.01;  // a fraction this near to 0 or 1 is not branched on
+constexpr int kMostNodes = 100000;
 constexpr int kMostDepth = 400;
 constexpr double kMostBytes = 1e9;
 
@@ -42,17 +43,20 @@ Tree::Tree(const Instance& instance, Dual& dual, Pseudocosts& pseudocosts, const
       round_(std::move(round)),
       budget_(budget) {}
 
-double Tree::prove(double aim, double gap, std::int64_t most_nodes) {
+double Tree::prove(double aim, double gap, double most_work) {
   aim_ = aim;
   gap_ = gap;
-  nodes_left_ = most_nodes;
+  nodes_left_ = kMostNodes;
+  most_work_ = most_work;
   const double bound = explore(dual_.root, 0);
   return std::min(bound, record_.objective);
 }
 
 double Tree::target() const { return std::min(aim_, record_.goal(gap_)); }
 
-bool Tree::exhausted() const { return nodes_left_ <= 0 || budget_.spent(); }
+bool Tree::exhausted() const {
+  return nodes_left_ <= 0 || dual_.work() >= most_work_ || budget_.spent();
+}
 
 void Tree::solve(Node& node, int steps) {
   --nodes_left_;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 #include <functional>
 #include <vector>
 
@@ -40,8 +39,9 @@ class Tree {
        Rounder round, const Budget& budget);
 
   // The target is `aim`, or the bound that proves `gap` if that is lower. Returns a bound, which is
-  // short of the target if time, memory or `most_nodes` ran out, or a node's bound stalled.
-  double prove(double aim, double gap, std::int64_t most_nodes);
+  // short of the target if time, memory or nodes ran out, if the dual's work reached `most_work`,
+  // or if a node's bound stalled.
+  double prove(double aim, double gap, double most_work);
 
  private:
   using Children = std::array<Node, 2>;
@@ -62,8 +62,8 @@ class Tree {
   const Record& record_;
   Rounder round_;
   const Budget& budget_;
-  double aim_ = 0, gap_ = 0;
-  std::int64_t nodes_left_ = 0;
+  double aim_ = 0, gap_ = 0, most_work_ = 0;
+  int nodes_left_ = 0;
   std::vector<double> reduced_cost_;
 };
 

@@ -9,9 +9,9 @@
 namespace evopt::location {
 namespace {
 
-constexpr int kSweepsPerStep = 5;
+constexpr int kSweepsPerStep = 4;
 // The profit, as a share of a site's cost, that opens it in full in one sweep.
-constexpr double kStiffness = 0.3;
+constexpr double kStiffness = 0.2;
 
 double clamp(double value, double low, double high) { return std::min(std::max(value, low), high); }
 
@@ -81,6 +81,7 @@ void Dual::survey(Node& node, const Runtime& runtime) {
   }
   node.estimate = prefixes.offset() + estimate;
   price_sum_ = price_sum;
+  work_ += count;
   movable_count_ = movable;
 }
 
@@ -98,6 +99,7 @@ void Dual::gather_bidders() {
   stride_.resize(prefixes.size(), 0);
   for (const int prefix : movable) {
     const auto sites = prefixes.sites(prefix);
+    work_ += kSweepsPerStep * sites.size() / 2.0;
     if (stride_[prefix] == 0) {
       double give = 0;
       for (const int site : sites) give += give_[site];

@@ -45,6 +45,8 @@ class Dual {
   // free site open, where positive, or closed, where negative.
   double appraise(const Node& node, std::vector<double>& reduced_cost) const;
 
+  double work() const { return work_; }  // prefixes and bids visited so far
+
   Prefixes prefixes;
   Node root;
 
@@ -68,6 +70,7 @@ class Dual {
   std::vector<Bidder> bidders_;
   std::vector<double> scratch_;
   double price_sum_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace evopt::location

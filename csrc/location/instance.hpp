@@ -50,6 +50,14 @@ class Instance {
   bool limited() const { return max_open_ < sites(); }
   bool useful(int site) const { return useful_[site]; }  // whether it is in any row
 
+  // Calls body(client) for every client, on the runtime's threads.
+  template <class Body>
+  void for_clients(const Runtime& runtime, Body body) const {
+    runtime.for_blocks(rows_.size(), 16384, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t client = begin; client < end; ++client) body(static_cast<int>(client));
+    });
+  }
+
   double objective(const Flags& open) const;
 
   // A plan for the caller's problem that costs no more than `open` does here.

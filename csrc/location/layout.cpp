@@ -37,11 +37,13 @@ void Layout::reset(const Flags& open, const Runtime& runtime) {
     open_count_ += open_[site];
     overlap_[site].clear();
   }
-  for (int client = 0; client < instance_.clients(); ++client) {
-    if (client % 1024 == 0) runtime.poll();
+  instance_.for_clients(runtime, [&](int client) {
     const Row& row = instance_.rows()[client];
     first_[client] = next_open(row, -1);
     second_[client] = next_open(row, first_[client]);
+  });
+  for (int client = 0; client < instance_.clients(); ++client) {
+    if (client % 1024 == 0) runtime.poll();
     count(client, 1);
   }
   objective_ = instance_.objective(open_);

@@ -6,6 +6,11 @@
 #include "common/random.hpp"
 
 namespace evopt::location {
+namespace {
+
+constexpr double kCovered = 1 - 1e-12;
+
+}  // namespace
 
 Prefixes::Prefixes(const Instance& instance)
     : instance_(instance),
@@ -45,15 +50,28 @@ void Prefixes::rest(int client, int prefix) {
   cursors_[client].next = std::exchange(waiting_[prefix], client);
 }
 
+// Fills in the covers from this prefix on, and says whether any leaves a client short.
+bool Prefixes::sum_covers(std::span<const double> fractions, int from) {
+  const int end = size();
+  cover_.resize(end);
+  double* cover = cover_.data();
+  const Link* links = links_.data();
+  const int* waiting = waiting_.data();
+  bool short_client = false;
+  for (int prefix = from; prefix < end; ++prefix) {
+    cover[prefix] = cover[links[prefix].parent] + fractions[links[prefix].site];
+    short_client |= (cover[prefix] < kCovered) & (waiting[prefix] >= 0);
+  }
+  return short_client;
+}
+
 std::span<const double> Prefixes::cover(std::span<const double> fractions, const Runtime& runtime) {
-  constexpr double kCovered = 1 - 1e-12;
-  for (int prefix = 0; prefix < size(); ++prefix) {
-    if (prefix > 0) cover_[prefix] = cover_[parent(prefix)] + fractions[links_[prefix].site];
-    // One test, as two would be mispredicted for every other prefix.
-    const int short_clients = waiting_[prefix] | -static_cast<int>(cover_[prefix] >= kCovered);
-    if (short_clients < 0) continue;
-    waiting_[prefix] = -1;
-    for (int client = short_clients; client >= 0;) {
+  const int known = size();
+  if (!sum_covers(fractions, 1) && waiting_[0] < 0) return cover_;
+  for (int prefix = 0; prefix < known; ++prefix) {
+    // One test, as the first of two would be mispredicted for every other prefix.
+    if ((waiting_[prefix] | -static_cast<int>(cover_[prefix] >= kCovered)) < 0) continue;
+    for (int client = std::exchange(waiting_[prefix], -1); client >= 0;) {
       if (client % 256 == 0) runtime.poll();
       const Row& row = instance_.rows()[client];
       const Cursor& cursor = cursors_[client];
@@ -64,8 +82,8 @@ std::span<const double> Prefixes::cover(std::span<const double> fractions, const
       }
       rest(std::exchange(client, cursor.next), end);
     }
-    cover_.resize(size());
   }
+  sum_covers(fractions, known);
   return cover_;
 }
 

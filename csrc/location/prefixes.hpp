@@ -41,6 +41,7 @@ class Prefixes {
     int next = -1;  // another client that ends at the same prefix
   };
 
+  bool sum_covers(std::span<const double> fractions, int from);
   int deepen(int client, int prefix);
   void rest(int client, int prefix);
 

@@ -73,7 +73,7 @@ void Search::tighten(double gap, std::int64_t steps, bool rounding, const Budget
   if (rounding) round(root, budget);
 }
 
-void Search::branch(double aim, double gap, std::int64_t most_nodes, const Budget& budget) {
+double Search::branch(double aim, double gap, double most_work, const Budget& budget) {
   int nodes = 0;
   const auto round_now_and_then = [&](const Node& node) {
     const bool whole = std::ranges::all_of(
@@ -84,7 +84,9 @@ void Search::branch(double aim, double gap, std::int64_t most_nodes, const Budge
     if (record_.objective < before) record_.step();
   };
   Tree tree(instance_, dual(budget.runtime()), pseudocosts_, record_, round_now_and_then, budget);
-  record_.raise_bound(tree.prove(aim, gap, most_nodes));
+  const double earlier_work = dual_->work();
+  record_.raise_bound(tree.prove(aim, gap, earlier_work + most_work));
+  return dual_->work() - earlier_work;
 }
 
 Milp Search::milp(std::span<const std::uint8_t> plan, const Runtime& runtime) {
@@ -94,14 +96,16 @@ Milp Search::milp(std::span<const std::uint8_t> plan, const Runtime& runtime) {
   return write_milp(instance_, *dual_, record_, runtime);
 }
 
-Outcome Search::outcome() {
+Outcome Search::outcome(const Runtime& runtime) {
   require(std::isfinite(record_.objective), "the search has no plan, or its costs are too large");
   Outcome outcome{
       instance_.complete(record_.open), {}, {}, std::exchange(record_.trace, {}), record_.bound};
-  for (int client = 0; client < instance_.clients(); ++client) {
-    outcome.first.push_back(instance_.first_open(client, outcome.open));
-    outcome.second.push_back(instance_.first_open(client, outcome.open, outcome.first.back() + 1));
-  }
+  outcome.first.resize(instance_.clients());
+  outcome.second.resize(instance_.clients());
+  instance_.for_clients(runtime, [&](int client) {
+    outcome.first[client] = instance_.first_open(client, outcome.open);
+    outcome.second[client] = instance_.first_open(client, outcome.open, outcome.first[client] + 1);
+  });
   return outcome;
 }
 

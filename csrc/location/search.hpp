@@ -33,12 +33,12 @@ class Search {
   // Raises the bound until it proves the gap or can rise little more. With `rounding`, the
   // fractions also serve as starts for descent.
   void tighten(double gap, std::int64_t steps, bool rounding, const Budget& budget);
-  // Branches until the bound reaches `aim` or proves the gap.
-  void branch(double aim, double gap, std::int64_t most_nodes, const Budget& budget);
+  // Branches until the bound reaches `aim` or proves the gap. Returns the work done.
+  double branch(double aim, double gap, double most_work, const Budget& budget);
   // A relaxation that is exact for the best plan and for `plan`.
   Milp milp(std::span<const std::uint8_t> plan, const Runtime& runtime);
 
-  Outcome outcome();
+  Outcome outcome(const Runtime& runtime);
 
  private:
   void return_to_best(const Runtime& runtime);

@@ -38,9 +38,9 @@ cdef extern from "location/search.hpp" namespace "evopt::location" nogil:
         void descend_from(U8 open, const Budget&) except +
         void anneal(F64 crossings, uint64_t seed, const Budget&) except +
         void tighten(double gap, int64_t steps, bint rounding, const Budget&) except +
-        void branch(double aim, double gap, int64_t most_nodes, const Budget&) except +
+        double branch(double aim, double gap, double most_work, const Budget&) except +
         Milp milp(U8 plan, const Runtime&) except +
-        Outcome outcome() except +
+        Outcome outcome(const Runtime&) except +
 
 cdef extern from "location/ranking.hpp" namespace "evopt::location" nogil:
     cdef cppclass CostMatrix:
@@ -113,10 +113,12 @@ cdef class Kernel:
         with nogil:
             self.search.get().tighten(gap, steps, rounding, budget)
 
-    def branch(self, double aim, double gap, int64_t most_nodes, double seconds):
+    def branch(self, double aim, double gap, double most_work, double seconds):
         cdef Budget budget = Budget(runtime(self.jobs), seconds)
+        cdef double work
         with nogil:
-            self.search.get().branch(aim, gap, most_nodes, budget)
+            work = self.search.get().branch(aim, gap, most_work, budget)
+        return work
 
     def milp(self, plan):
         cdef U8 flags = u8(plan)
@@ -137,9 +139,10 @@ cdef class Kernel:
         }
 
     def outcome(self):
+        cdef Runtime threads = runtime(self.jobs)
         cdef Outcome found
         with nogil:
-            found = self.search.get().outcome()
+            found = self.search.get().outcome(threads)
         return (
             to_array(found.open).view(bool),
             to_array(found.first),

@@ -18,7 +18,7 @@ from queue import Empty, SimpleQueue
 
 from evopt.siting.highs import Milp, Report, run_highs
 
-_MOST_ENTRIES_IN_PROCESS = 5000
+_MOST_ENTRIES_IN_PROCESS = 3000
 _POLL_S = 0.05
 
 _Inbox = SimpleQueue[Report | Exception]

@@ -12,7 +12,7 @@ from evopt.siting.problem import Location, LocationProblem
 from evopt.siting.rows import splice
 
 # Objective and bound are summed in different orders, so a gap this small is no gap.
-ROUNDING = 1e-12
+_ROUNDING = 1e-12
 _GROWTH = 4
 _SHORT_SHARE = 0.02
 _HISTORY_ROWS = 300
@@ -37,6 +37,7 @@ class Search:
         self.open: Flags = problem.always_open
         self.objective = math.inf
         self.bound = 0.0
+        self.work = 0.0  # of branching, in prefixes visited
         self._kernel = self._load()
         self.descend_from(np.ones_like(problem.always_open) if start is None else start)
 
@@ -44,8 +45,13 @@ class Search:
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()
 
+    @property
+    def gap(self) -> float:
+        slack = self.objective - self.bound
+        return slack / self.objective if slack > _ROUNDING * self.objective else 0.0
+
     def proves(self, gap: float) -> bool:
-        return self.objective - self.bound <= max(gap, ROUNDING) * self.objective
+        return self.gap <= gap
 
     def finished(self, gap: float) -> bool:
         return self.proves(gap) or self.seconds_left <= 0
@@ -67,9 +73,11 @@ class Search:
         self._kernel.tighten(_within(gap), steps, rounding, self.seconds_left)
         return self._settle()
 
-    def branch(self, aim: float, gap: float, most_nodes: int) -> bool:
+    def branch(self, aim: float, gap: float, most_work: float) -> bool:
         """Branch until the bound reaches `aim` or proves `gap`. True if rows grew."""
-        self._kernel.branch(aim, _within(gap), most_nodes, self.seconds_left)
+        self.work += self._kernel.branch(
+            aim, _within(gap), most_work - self.work, self.seconds_left
+        )
         return self._settle()
 
     def milp(self, plan: Flags) -> dict[str, Any]:
@@ -92,7 +100,7 @@ class Search:
             assignment=self._assignment,
             objective=self.objective,
             lower_bound=bound,
-            gap=(self.objective - bound) / self.objective if self.objective else 0.0,
+            gap=self.gap,
             solver=solver,
             history=np.column_stack([steps, objectives, bounds])[shown],
         )
@@ -111,14 +119,15 @@ class Search:
         )
 
     def _settle(self) -> bool:
-        """Take the kernel's best plan, lengthening rows until its cost is known. True if any grew."""
+        """Take the kernel's plan, lengthening rows until its cost is known. True if any did."""
         grew, traces = False, []
         while True:
             is_open, first, second, trace, bound = self._kernel.outcome()
             self.bound = max(self.bound, bound)
             traces.append(trace)
             lengths = np.diff(self._options.start)
-            cut = self._options.rest_cost < self._problem.unserved_cost
+            rest_cost = self._options.rest_cost
+            cut = np.isfinite(rest_cost) & (rest_cost <= self._problem.unserved_cost)
             # With one open site left in its row, a client is next to run out, and many such
             # clients weaken the bound.
             short = np.flatnonzero(cut & (second == lengths)).astype(np.int32)
@@ -165,4 +174,4 @@ class Search:
 
 def _within(gap: float) -> float:
     """A little under the gap, so that rounding cannot leave a proof just short of it."""
-    return max(gap - ROUNDING, ROUNDING / 2)
+    return max(gap - _ROUNDING, _ROUNDING / 2)

@@ -10,8 +10,10 @@ from evopt.siting.search import Search
 _BOUND_STEPS = 200
 # Each tree proves this share of what is still to prove. The small trees cost little, since size
 # grows exponentially; they find better plans for the last, and leave a bound if time runs out.
-_TREE_SHARES = (0.4, 1 / 3, 0.5, 1.0)
-_NODES_PER_TREE = 100_000
+_TREE_SHARES = (0.4, 0.5, 1.0)
+# A tight limit on sites leaves the bound 1 or 2% short, and closing that can take hours. This is
+# the work, in prefixes visited, after which a search that has no time limit settles for its gap.
+_PATIENCE_UNDER_LIMIT = 1.5e9
 
 
 def solve_location(
@@ -29,9 +31,17 @@ def solve_location(
     search.anneal(seed)
     _tighten(search, gap, rounding=solver != "annealing")
     if solver == "auto":
-        _branch(search, gap)
-    unproven = solver == "auto" and not search.proves(gap)
-    if not (solver == "milp" or unproven) or search.seconds_left <= 0:
+        patient = problem.max_new is None or time_limit_s is not None
+        _branch(search, gap, math.inf if patient else _PATIENCE_UNDER_LIMIT)
+        if not (patient or search.proves(gap)) and search.work >= _PATIENCE_UNDER_LIMIT:
+            _journal.warn(
+                f"With plan.max_stations = {problem.max_new}, the choice of sites is proven only "
+                f"to within {search.gap:.2%} of the best. To search for longer, set "
+                "plan.time_limit_s."
+            )
+            return search.result("annealing")
+    needs_highs = solver == "milp" or (solver == "auto" and not search.proves(gap))
+    if not needs_highs or search.seconds_left <= 0:
         return search.result("annealing")
 
     from evopt.siting.milp import prove_by_milp
@@ -53,19 +63,17 @@ def _tighten(search: Search, gap: float, *, rounding: bool) -> None:
         pass
 
 
-def _branch(search: Search, gap: float) -> None:
+def _branch(search: Search, gap: float, most_work: float) -> None:
     for share in _TREE_SHARES:
         goal = search.objective * (1 - gap)
         aim = search.bound + share * (goal - search.bound) if share < 1 else math.inf
         while not search.finished(gap) and search.bound < aim:
             _announce(search, "branching")
-            if search.branch(aim, gap, _NODES_PER_TREE):
+            if search.branch(aim, gap, most_work):
                 _tighten(search, gap, rounding=True)
             elif search.bound < aim:
                 return
 
 
 def _announce(search: Search, method: str) -> None:
-    if search.objective > 0:
-        gap = max(0.0, 1 - search.bound / search.objective)
-        _journal.progress(f"Narrowing the location gap from {gap:.3%} by {method}")
+    _journal.progress(f"Narrowing the location gap from {search.gap:.3%} by {method}")
