@@ -1,6 +1,5 @@
 #include "paths/batches.hpp"
 
-#include <algorithm>
 #include <numeric>
 
 namespace evopt::paths {
@@ -14,19 +13,16 @@ void Journeys::validate(std::size_t zones) const {
   for (const double hour : depart_h) require(hour >= 0 && hour <= 24, "a departure is not 0 to 24");
 }
 
-Batches::Batches(const Journeys& journeys, std::size_t zones, int periods) {
+Batches::Batches(const Journeys& journeys, std::size_t zones, int periods) : zones_(zones) {
   journeys.validate(zones);
   require(periods >= 1 && periods <= 1440, "periods is not 1 to 1440");
   const auto key = [&](std::size_t trip) {
-    const int period =
-        std::min(periods - 1, static_cast<int>(journeys.depart_h[trip] * periods / 24));
-    return period * zones + journeys.origin[trip];
+    return index(period_at(journeys.depart_h[trip], periods), journeys.origin[trip]);
   };
   std::vector<std::size_t> next(periods * zones + 1, 0);
   for (std::size_t trip = 0; trip < journeys.size(); ++trip) ++next[key(trip) + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
   start_ = next;
-  start_.erase(std::unique(start_.begin(), start_.end()), start_.end());
   trips_.resize(journeys.size());
   for (std::size_t trip = 0; trip < journeys.size(); ++trip) {
     trips_[next[key(trip)]++] = static_cast<std::int32_t>(trip);

@@ -1,6 +1,7 @@
 // Trips that leave one zone at about one time share a tree.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -20,17 +21,24 @@ struct Journeys {
   Reals depart_h;  // from 0 to 24
 };
 
-// Trips grouped by period of departure, then by origin, each group in its given order.
+// Which of a day's equal `periods` the hour falls in.
+inline int period_at(double hour, int periods) {
+  return std::min(periods - 1, static_cast<int>(hour * periods / 24));
+}
+
+// A batch, which may be empty, for each period of departure and origin. Trips keep their order.
 class Batches {
  public:
   Batches(const Journeys& journeys, std::size_t zones, int periods);
 
   std::size_t size() const { return start_.size() - 1; }
+  std::size_t index(int period, std::int32_t origin) const { return period * zones_ + origin; }
   Ints operator[](std::size_t batch) const {
     return Ints(trips_).subspan(start_[batch], start_[batch + 1] - start_[batch]);
   }
 
  private:
+  std::size_t zones_;
   std::vector<std::int32_t> trips_;
   std::vector<std::size_t> start_;
 };
@@ -55,6 +63,7 @@ void for_each_path(const Graph& graph, const Delays& delays, const Journeys& jou
   runtime.for_each(batches.size(), [&](std::size_t batch, int worker) {
     Searcher& searcher = searchers[worker];
     const Ints trips = batches[batch];
+    if (trips.empty()) return;
     double total_h = 0;
     for (const std::int32_t trip : trips) total_h += journeys.depart_h[trip];
     searcher.grow(graph, journeys, trips, total_h / static_cast<double>(trips.size()));

@@ -15,7 +15,7 @@ Skims skim(const Roads& roads, std::span<const float> delay_h, Reals depart_h, s
   const std::size_t rows = depart_h.size() / samples * zones;
   const double weight = 1 / static_cast<double>(samples);
   Skims skims{Matrix(rows * zones), Matrix(rows * zones)};
-  auto trees = tree_for_each_worker(graph, delays, runtime);
+  std::vector<Tree> trees(runtime.jobs(), Tree(graph, delays));
   runtime.for_each(rows, [&](std::size_t row, int worker) {
     Tree& tree = trees[worker];
     double* time_h = skims.time_h.data() + row * zones;
@@ -27,8 +27,7 @@ Skims skim(const Roads& roads, std::span<const float> delay_h, Reals depart_h, s
       for (std::size_t zone = 0; zone < zones; ++zone) {
         const std::int32_t node = graph.zone_node[zone];
         time_h[zone] += weight * tree.time_h(node);
-        distance_mi[zone] +=
-            weight * (tree.reaches(node) ? tree.length_mi(node) : tree.time_h(node));
+        distance_mi[zone] += weight * (tree.reaches(node) ? tree.length_mi(node) : kNever);
       }
     }
   });

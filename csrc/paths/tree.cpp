@@ -1,14 +1,18 @@
 #include "paths/tree.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <span>
+#include <utility>
+
+#include "common/runtime.hpp"
 
 namespace evopt::paths {
 namespace {
 
-constexpr double kNever = std::numeric_limits<double>::infinity();
 constexpr std::int64_t kBuckets = 1024;
-constexpr double kBucketsPerLink = 2;
+constexpr double kBucketsPerLink = 1;
+// Few nodes have more links out than this.
+constexpr std::int32_t kUsualWays = 6;
 
 }  // namespace
 
@@ -18,9 +22,10 @@ Tree::Tree(const Graph& graph, const Delays& delays)
       buckets_per_h_(kBucketsPerLink / std::max(graph.median_link_h, kTieH)),
       time_h_(graph.nodes()),
       labels_(graph.nodes()),
-      buckets_(kBuckets) {}
-
-bool Tree::reaches(std::int32_t node) const { return time_h_[node] < kNever; }
+      buckets_(kBuckets),
+      sources_(graph.nodes() + 1),
+      steps_(graph.links.size() + kUsualWays),
+      offers_(graph.links.size()) {}
 
 // A node beyond the ring goes in its farthest bucket: an early scan costs work but is not wrong.
 inline void Tree::enqueue(std::int32_t node) {
@@ -31,24 +36,50 @@ inline void Tree::enqueue(std::int32_t node) {
 }
 
 template <bool kDelayed>
-inline void Tree::scan(std::int32_t node, double depart_h) {
-  const double here_h = time_h_[node];
-  const double here_mi = labels_[node].length_mi;
-  Delays::Moment delay{};
-  if constexpr (kDelayed) delay = delays_.moment(depart_h + here_h);
-  const std::int32_t end = graph_.first_out[node + 1];
-  for (std::int32_t index = graph_.first_out[node]; index < end; ++index) {
-    const Link& link = graph_.links[index];
-    double there_h = here_h + link.free_flow_h;
-    if constexpr (kDelayed) there_h += delay[index];
-    const double known_h = time_h_[link.to];
-    if (there_h > known_h + kTieH) continue;
-    const double there_mi = here_mi + link.length_mi;
-    if (there_h >= known_h - kTieH && there_mi >= labels_[link.to].length_mi) continue;
-    time_h_[link.to] = std::min(there_h, known_h);
-    labels_[link.to] = {there_mi, index, true};
-    if (graph_.passable[link.to]) enqueue(link.to);
+inline std::size_t Tree::list_steps(Ints nodes, double depart_h) {
+  Step* steps = steps_.data();
+  std::int32_t source = 0;
+  for (const std::int32_t node : nodes) {
+    // A node may be listed twice, or have been scanned from an earlier bucket.
+    const bool waiting = std::exchange(labels_[node].waiting, false);
+    sources_[source].time_h = time_h_[node];
+    sources_[source].length_mi = labels_[node].length_mi;
+    if constexpr (kDelayed) sources_[source].delay = delays_.moment(depart_h + time_h_[node]);
+    const std::int32_t first = graph_.first_out[node];
+    const std::int32_t ways = (graph_.first_out[node + 1] - first) * waiting;
+    for (std::int32_t way = 0; way < kUsualWays; ++way) steps[way] = {first + way, source};
+    for (std::int32_t way = kUsualWays; way < ways; ++way) steps[way] = {first + way, source};
+    steps += ways;
+    source += waiting;
   }
+  return static_cast<std::size_t>(steps - steps_.data());
+}
+
+template <bool kDelayed>
+inline std::size_t Tree::make_offers(std::size_t steps) {
+  std::size_t offers = 0;
+  for (const Step step : std::span(steps_).first(steps)) {
+    const Link& link = graph_.links[step.link];
+    const Source& source = sources_[step.source];
+    double time_h = source.time_h + link.free_flow_h;
+    if constexpr (kDelayed) time_h += source.delay[step.link];
+    offers_[offers] = {time_h, step};
+    offers += time_h <= time_h_[link.to] + kTieH;
+  }
+  return offers;
+}
+
+inline void Tree::accept(const Offer& offer) {
+  const Link& link = graph_.links[offer.step.link];
+  const double known_h = time_h_[link.to];
+  const double length_mi = sources_[offer.step.source].length_mi + link.length_mi;
+  if (offer.time_h >= known_h - kTieH &&
+      (offer.time_h > known_h + kTieH || length_mi >= labels_[link.to].length_mi)) {
+    return;
+  }
+  time_h_[link.to] = std::min(offer.time_h, known_h);
+  labels_[link.to] = {length_mi, offer.step.link, true};
+  if (graph_.passable[link.to]) enqueue(link.to);
 }
 
 template <bool kDelayed>
@@ -60,14 +91,12 @@ void Tree::search(double depart_h, Ints targets) {
     const double final_below_h = static_cast<double>(current_) / buckets_per_h_ - 2 * kTieH;
     while (settled < targets.size() && time_h_[targets[settled]] < final_below_h) ++settled;
     if (settled > 0 && settled == targets.size()) break;
-    for (std::size_t place = 0; place < bucket.size(); ++place) {
-      const std::int32_t node = bucket[place];
-      if (!labels_[node].waiting) continue;
-      labels_[node].waiting = false;
-      scan<kDelayed>(node, depart_h);
+    while (!bucket.empty()) {
+      const std::size_t offers = make_offers<kDelayed>(list_steps<kDelayed>(bucket, depart_h));
+      queued_ -= bucket.size();
+      bucket.clear();
+      for (const Offer& offer : std::span(offers_).first(offers)) accept(offer);
     }
-    queued_ -= bucket.size();
-    bucket.clear();
   }
 }
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <vector>
 
-#include "common/runtime.hpp"
 #include "paths/delays.hpp"
 #include "paths/graph.hpp"
 
@@ -12,11 +12,14 @@ namespace evopt::paths {
 
 // Times this close differ by rounding alone, and the shorter path wins.
 inline constexpr double kTieH = 1e-9;
+inline constexpr double kNever = std::numeric_limits<double>::infinity();
 
 // Reusable search state; keep one for each thread.
 //
 // Nodes wait in buckets of arrival time (Dial, 1969) rather than in a heap. A bucket is not
-// sorted, so a node whose label improves after its scan is scanned again.
+// sorted, so a node whose label improves after its scan is scanned again. A bucket's nodes are
+// scanned together, in passes with few branches, since mispredicted ones would take most of the
+// time.
 class alignas(64) Tree {
  public:
   Tree(const Graph& graph, const Delays& delays);
@@ -30,7 +33,7 @@ class alignas(64) Tree {
 
   // Since departure; infinite where there is no path.
   double time_h(std::int32_t node) const { return time_h_[node]; }
-  bool reaches(std::int32_t node) const;
+  bool reaches(std::int32_t node) const { return time_h_[node] < kNever; }
   // These two need a node that is reached. A root's last link is kNone.
   double length_mi(std::int32_t node) const { return labels_[node].length_mi; }
   std::int32_t last_link(std::int32_t node) const { return labels_[node].link; }
@@ -45,10 +48,28 @@ class alignas(64) Tree {
     bool waiting;
   };
 
+  // A node as it stood when its scan began.
+  struct Source {
+    double time_h;
+    double length_mi;
+    Delays::Moment delay;
+  };
+  struct Step {
+    std::int32_t link;
+    std::int32_t source;
+  };
+  struct Offer {
+    double time_h;
+    Step step;
+  };
+
   template <bool kDelayed>
   void search(double depart_h, Ints targets);
   template <bool kDelayed>
-  void scan(std::int32_t node, double depart_h);
+  std::size_t list_steps(Ints nodes, double depart_h);
+  template <bool kDelayed>
+  std::size_t make_offers(std::size_t steps);
+  void accept(const Offer& offer);
   void enqueue(std::int32_t node);
 
   const Graph& graph_;
@@ -57,13 +78,11 @@ class alignas(64) Tree {
   std::vector<double> time_h_;
   std::vector<Label> labels_;
   std::vector<std::vector<std::int32_t>> buckets_;  // a ring
+  std::vector<Source> sources_;
+  std::vector<Step> steps_;
+  std::vector<Offer> offers_;
   std::int64_t current_ = 0;
   std::size_t queued_ = 0;
 };
-
-inline std::vector<Tree> tree_for_each_worker(const Graph& graph, const Delays& delays,
-                                              const Runtime& runtime) {
-  return std::vector<Tree>(runtime.jobs(), Tree(graph, delays));
-}
 
 }  // namespace evopt::paths

@@ -1,0 +1,135 @@
+"""Dynamic traffic assignment: simulates each vehicle, and iterates toward user equilibrium."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evopt._core.paths import BINS_PER_HOUR
+from evopt._core.traffic import HORIZON_H, Assignment
+from evopt._journal import assume, progress, warn
+from evopt.data.arrays import Floats
+from evopt.data.places import Network
+from evopt.data.traffic import Delays, Traffic
+from evopt.data.travel import Trips
+from evopt.scenario.methods import TrafficSettings
+from evopt.traffic.capacities import check_capacities, link_supply, supply_assumptions
+from evopt.traffic.freeflow import free_flow_skims
+from evopt.traffic.skims import skims_under
+from evopt.traffic.summary import speeds_mph, summarise, uses_roads
+from evopt.traffic.vehicles import departure_assumptions, vehicles_of
+
+__all__ = ["check_capacities", "simulate"]
+
+# The worst congested cities take about twice their free-flow time at the peak, not all day.
+_OVERWHELMED_RATIO = 2
+# Route choice moves fewer vehicles after each iteration in which it overshot.
+_FIRST_EAGERNESS = 2.0
+_LEAST_EAGERNESS = 0.5
+_CAUTION = 0.8
+
+
+@dataclass(frozen=True)
+class _Loading:
+    arrived: int
+    vehicle_h: float
+    delay_h: Delays
+    entries: NDArray[np.uint32]  # bins x links
+
+
+def simulate(
+    network: Network, trips: Trips, settings: TrafficSettings, intervals: int, jobs: int
+) -> Traffic:
+    """The city's typical day, from the iteration with the smallest gap."""
+    capacity_per_h, storage = link_supply(network)
+    assumptions = (*supply_assumptions(network), *departure_assumptions(trips))
+    for text in assumptions:
+        assume(text)
+    free_flow = free_flow_skims(network, 1, jobs)
+    on_road = uses_roads(trips, network, free_flow)
+    vehicles = vehicles_of(trips, on_road)
+    count = len(vehicles)
+    free_flow_h = free_flow.time_h[0, vehicles.origin, vehicles.destination].sum()
+    assignment = Assignment(
+        network, capacity_per_h, storage, vehicles.origin, vehicles.destination, vehicles.depart_h
+    )
+    best, gaps = _equilibrate(assignment, len(storage), settings, jobs)
+    del assignment, vehicles  # the skims need the room
+
+    volume = _by_hour(best.entries)
+    mean_delay_h = _by_hour(best.entries * best.delay_h) / np.maximum(volume, 1)
+    summary = summarise(
+        network,
+        volume,
+        vehicles=count,
+        stuck=count - best.arrived,
+        off_network=float(trips.count[~on_road].sum()),
+        mean_trip_h=best.vehicle_h / max(count, 1),
+        mean_free_flow_h=float(free_flow_h) / max(count, 1),
+        gaps=gaps,
+    )
+    warnings = tuple(_troubles(summary, settings))
+    for text in warnings:
+        warn(text)
+    progress("Skimming the congested network")
+    skims = skims_under(best.delay_h, network, intervals, jobs)
+    speed_mph = speeds_mph(network, mean_delay_h)
+    return Traffic(skims, best.delay_h, volume, speed_mph, summary, warnings, assumptions)
+
+
+def _equilibrate(
+    assignment: Assignment, links: int, settings: TrafficSettings, jobs: int
+) -> tuple[_Loading, list[float]]:
+    gaps: list[float] = []
+    eagerness = _FIRST_EAGERNESS
+    for iteration in range(1, settings.iterations + 1):
+        arrived, vehicle_h = assignment.load(jobs)
+        gap = assignment.reroute(eagerness, jobs)
+        progress(f"Traffic iteration {iteration}: relative gap {gap:.2%}")
+        if not gaps or gap < min(gaps):
+            delay_h, entries = assignment.link_tables()
+            shape = (len(entries) // max(links, 1), links)
+            best = _Loading(arrived, vehicle_h, delay_h.reshape(shape), entries.reshape(shape))
+        if gaps and gap > gaps[-1]:
+            eagerness = max(_LEAST_EAGERNESS, eagerness * _CAUTION)
+        gaps.append(gap)
+        if gap <= settings.gap:
+            break
+    return best, gaps
+
+
+def _by_hour(table: NDArray[Any]) -> Floats:
+    """Sum bins x links into links x 24 hours. Those after midnight wrap to the morning."""
+    sums = np.zeros((table.shape[1], 24))
+    for hour, first in enumerate(range(0, len(table), BINS_PER_HOUR)):
+        sums[:, hour % 24] += table[first : first + BINS_PER_HOUR].sum(axis=0, dtype=np.float64)
+    return sums
+
+
+def _troubles(summary: dict[str, Any], settings: TrafficSettings) -> Iterator[str]:
+    mean_min, free_flow_min = summary["mean_trip_min"], summary["mean_free_flow_min"]
+    signs = []
+    if summary["stuck"]:
+        signs.append(
+            f"{summary['stuck']:,} of {summary['vehicles']:,} vehicles are stuck, still on the "
+            f"road {HORIZON_H - 24} hours after the day's end"
+        )
+    # On links that take no time, any wait at all would multiply the trip.
+    if mean_min > _OVERWHELMED_RATIO * max(free_flow_min, 1):
+        signs.append(
+            f"the mean trip takes {mean_min:,.0f} minutes, against {free_flow_min:,.0f} at free flow"
+        )
+    if signs:
+        yield (
+            f"Demand overwhelms the network: {', and '.join(signs)}. Travel times are not to be "
+            "trusted. Check that capacities are vehicles an hour (network.capacity_per), and the "
+            'demand (demand.daily_trips, demand.hours), or set traffic.model = "free-flow".'
+        )
+    if summary["gap"] > settings.gap:
+        yield (
+            f"Traffic stopped at a relative gap of {100 * summary['gap']:.3g}%, above the "
+            f"{100 * settings.gap:.3g}% of traffic.gap, so some drivers could still find faster "
+            f"routes. Raise traffic.iterations (now {settings.iterations}) to come closer."
+        )
