@@ -158,4 +158,10 @@ def sweep(vary, seeds=3, failing=()):
         chosen = base.candidates.iloc[[0, 1, 2, 3 + seed % 2, 5 + seed]]
         choices.append(chosen.assign(run=row, chargers=rng.integers(2, 12, 5)))
     empty = pd.DataFrame(columns=["run", "site", "chargers", "x", "y"])
-    return pd.DataFrame(rows), list(vary), pd.concat(choices) if choices else empty, base
+    return (
+        pd.DataFrame(rows),
+        list(vary),
+        pd.concat(choices) if choices else empty,
+        base,
+        base.summary["assumptions"],
+    )

@@ -44,6 +44,7 @@ def table_2(scenario, folder):
         for model in ("enumeration", "decomposed"):
             summary = evopt.plan(scenario.with_overrides(settings | {"plan.model": model})).summary
             seconds, whole = summary["seconds"], summary["objective"]
+            solving_s = sum(seconds.get(stage, 0) for stage in ("search", "location", "sizing"))
             yield {
                 "Sites": count,
                 "Method": f"{model} ({whole['assignment']})" if whole else model,
@@ -54,7 +55,7 @@ def table_2(scenario, folder):
                 "Detour, min": f"{summary['mean_min']['detour']:.2f}",
                 "Capital, $m": f"{summary['capital']['total'] / 1e6:.2f}",
                 "Objective, $/day": f"{summary['daily_cost']['total']:,.1f}",
-                "Seconds": f"{sum(seconds.get(s, 0) for s in ('search', 'location', 'sizing')):.2f}",
+                "Seconds": f"{solving_s:.2f}",
             }
 
 

@@ -44,7 +44,7 @@ def test_simulated_waits_are_not_mixed_with_formula_waits():
 
 def test_values_of_any_kind_and_no_coordinates():
     vary = {"demand.hours": [[7, 8], None], "network.through_zones": [True, False]}
-    table, varied, choices, _ = made_up.sweep(vary)
+    table, varied, choices, *_ = made_up.sweep(vary)
     text = visible_text(render(table, [*varied, "seed"], choices.assign(x=np.nan), None))
     assert "4 variants compared over 3 seeds" in text
     assert "[7, 8] false 3" in text
@@ -52,8 +52,8 @@ def test_values_of_any_kind_and_no_coordinates():
 
 
 def test_a_sweep_in_which_every_run_failed():
-    table, varied, choices, _ = made_up.sweep({"plan.budget": [1, 2]}, seeds=1, failing=[0, 1])
-    text = visible_text(render(table, varied, choices, None))
+    table, varied, choices, *_ = made_up.sweep({"plan.budget": [1, 2]}, seeds=1, failing=[0, 1])
+    text = visible_text(render(table, varied, choices, None, []))
     assert "No run finished" in text
     assert text.count("No price for") == 1
     assert "Budget: $1; Seed 0 Budget: $2; Seed 0" in text

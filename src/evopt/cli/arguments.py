@@ -25,8 +25,9 @@ def grid(vary: list[str] | None) -> dict[str, list[Any]]:
             raise InputError(f"--vary names {key} twice. Give all its values at once.")
         # As one TOML array, values can hold commas of their own, as [7, 8] does.
         whole = parse_value("", f"[{values}]") if "[" in values or '"' in values else None
-        is_list = isinstance(whole, list)
-        axes[key] = whole if is_list else [parse_value(key, part) for part in values.split(",")]
+        if not isinstance(whole, list):
+            whole = [parse_value(key, part) for part in values.split(",")]
+        axes[key] = whole
     return axes
 
 

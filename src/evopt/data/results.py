@@ -10,21 +10,27 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Results:
-    # As docs/results.md describes them.
-    stations: "DataFrame"
-    evs: "DataFrame"
-    profile: "DataFrame"
-    summary: dict[str, Any]
+class Backdrop:
+    """What a map shows behind the stations."""
 
     crs: str | None
-    # zone, x, y, evs (that need a charge and start there), unserved
+    # zone, x, y; for a plan also evs (that need a charge and start there) and unserved
     zones: "DataFrame"
     # site, name, x, y of every candidate, chosen or not
     candidates: "DataFrame"
     # links x (x0, y0, x1, y1), and their capacities for the weight of the line
     roads: Floats
     road_capacity_per_h: Floats
+
+
+@dataclass(frozen=True)
+class Results(Backdrop):
+    # As docs/results.md describes them.
+    stations: "DataFrame"
+    evs: "DataFrame"
+    profile: "DataFrame"
+    summary: dict[str, Any]
+
     # site, chargers, and the daily cost of chargers plus waiting under each queue model:
     # deterministic, mmk (NaN where unstable), simulated
     sizing_curves: "DataFrame"

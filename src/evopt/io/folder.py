@@ -16,7 +16,7 @@ from evopt.io.folder_swap import Swap, files_in, is_inside, summary_last
 # Maps each file that a run wrote here to its seal: a hash if it is meant to be edited, or else "".
 MANIFEST = ".evopt-results.json"
 # A simulation is costly, so only another simulation replaces it.
-_SIMULATION = ("links.csv", "skims.omx", "trajectories.parquet")
+SIMULATION_FILES = ("links.csv", "skims.omx", "trajectories.parquet", "traffic.npz")
 
 
 class ResultFolder:
@@ -118,7 +118,9 @@ class ResultFolder:
 
     @staticmethod
     def _simulation_kept(names: Collection[str], earlier: Collection[str]) -> list[str]:
-        return [] if "skims.omx" in names else [name for name in _SIMULATION if name in earlier]
+        return (
+            [] if "skims.omx" in names else [name for name in SIMULATION_FILES if name in earlier]
+        )
 
     def _explain(self, error: OSError) -> str:
         reason, remedy = error.strerror or str(error), "Choose a folder that you can write to."

@@ -1,11 +1,13 @@
 """A scenario's inputs with their travel times: all that comes before any EV is drawn."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from evopt._journal import assume, stage, warn
 from evopt.data.inputs import Inputs
 from evopt.data.places import Skims
 from evopt.data.traffic import Traffic
+from evopt.io.folder import SIMULATION_FILES
 from evopt.io.inputs import read_inputs
 from evopt.planning.checks import drop_unreachable
 from evopt.scenario import Scenario, file_of
@@ -24,8 +26,7 @@ def read_city(scenario: Scenario, jobs: int) -> City:
     """Read and check the files. Travel on a network is at free-flow speed so far."""
     with stage("read", "Reading the inputs"):
         inputs = read_inputs(scenario)
-    if file := file_of(scenario):
-        inputs = replace(inputs, files=(file, *inputs.files))
+    inputs = replace(inputs, files=(*_other_files(scenario), *inputs.files))
     with stage("traffic", "Finding the fastest paths"):
         if inputs.network is not None:
             skims = free_flow_skims(inputs.network, intervals_of(scenario), jobs)
@@ -45,6 +46,14 @@ def read_city(scenario: Scenario, jobs: int) -> City:
             )
             inputs = replace(inputs, trips=trips)
     return City(inputs, skims)
+
+
+def _other_files(scenario: Scenario) -> list[Path]:
+    """The scenario itself, and any simulation that it reuses."""
+    files, reuse = [file_of(scenario)], scenario.traffic.reuse
+    if isinstance(reuse, Path):
+        files += [reuse / name for name in SIMULATION_FILES]
+    return [file for file in files if file and file.is_file()]
 
 
 def intervals_of(scenario: Scenario) -> int:
@@ -75,7 +84,7 @@ def traffic_of(scenario: Scenario, city: City, jobs: int) -> Traffic | None:
         if reuse is not None:
             warn("traffic.reuse is not used, because the scenario has its own skims.")
         return None
-    if reuse is not None:
+    if isinstance(reuse, Path):
         from evopt.io.traffic_files import read_traffic
 
         with stage("traffic", "Reading the earlier traffic simulation"):

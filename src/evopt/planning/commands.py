@@ -64,7 +64,7 @@ def write_traffic(scenario: Scenario, folder: Path, jobs: int | None) -> dict[st
         inputs, network = study.inputs, study.inputs.network
         assert network is not None
         target = ResultFolder(folder, inputs=inputs.files)
-        target.check(traffic_files.NAMES)
+        target.check(traffic_files.TRAFFIC_FILES)
         traffic = study.city.traffic
         with stage("trajectories", "Tracing the EVs' routes"):
             if traffic is None:

@@ -29,17 +29,12 @@ def conclude(study: Study, decision: Decision, journal: Journal) -> Results:
             "build_nothing": unbuilt and unbuilt.summary,
         }
         _caution(decision)
-        roads, capacity_per_h = tables.roads(study.inputs)
         results = Results(
             stations=tables.stations_table(study, decision, evaluation, only_option_evs),
             evs=tables.evs_table(study, decision),
             profile=tables.profile_table(decision, evaluation),
             summary=summary,
-            crs=study.inputs.crs,
-            zones=tables.zones_table(study, decision),
-            candidates=tables.candidates_table(study.inputs),
-            roads=roads,
-            road_capacity_per_h=capacity_per_h,
+            **vars(tables.backdrop(study.inputs, decision.outcomes[0])),
             sizing_curves=tables.sizing_curves(decision, study.jobs),
             history=pd.DataFrame(decision.history, columns=["step", "objective", "lower_bound"]),
         )

@@ -19,7 +19,7 @@ def settle_sites(scenario: Scenario, table: SiteTable) -> Sites:
             f"{charger.power_kw:g} kW (charger.power_kw)."
         )
     power_kw = _or(table.power_kw, charger.power_kw)
-    if "site" not in costs.model_fields_set and np.isnan(table.site_cost[~exists]).any():
+    if np.isnan(table.site_cost[~exists]).any():
         assume(
             f"Land and the utility connection cost {costs.site:,.0f} at each site that has no "
             "cost of its own (costs.site)."

@@ -7,10 +7,11 @@ import pandas as pd
 
 from evopt.data.arrays import Floats, Indices, Labels
 from evopt.data.inputs import Inputs
+from evopt.data.results import Backdrop
 from evopt.data.travel import Evs
 from evopt.planning.evaluation import PROFILE_COLUMNS, STATION_COLUMNS, Evaluation
 from evopt.planning.models import Decision
-from evopt.planning.stations import REASONS, by_interval, by_station, load_kw, mean_of
+from evopt.planning.stations import REASONS, Outcome, by_interval, by_station, load_kw, mean_of
 from evopt.planning.study import Study
 from evopt.scenario import fleet_of
 from evopt.siting.replay import total_waits_h
@@ -101,33 +102,19 @@ def profile_table(decision: Decision, evaluation: Evaluation | None) -> pd.DataF
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
-def zones_table(study: Study, decision: Decision) -> pd.DataFrame:
-    zones, outcome = study.inputs.zones, decision.outcomes[0]
-    origin = outcome.day.evs.origin
-    return pd.DataFrame(
-        {
-            "zone": zones.ids,
-            "x": zones.xy[:, 0],
-            "y": zones.xy[:, 1],
-            "evs": np.bincount(origin, minlength=len(zones)),
-            "unserved": np.bincount(origin[outcome.reason >= 0], minlength=len(zones)),
-        }
-    )
-
-
-def roads(inputs: Inputs) -> tuple[Floats, Floats]:
-    """Each link's two ends, and its capacity."""
-    if (network := inputs.network) is None:
-        return np.empty((0, 4)), np.empty(0)
-    ends = np.c_[network.node_xy[network.from_node], network.node_xy[network.to_node]]
-    return ends, network.capacity_per_h
-
-
-def candidates_table(inputs: Inputs) -> pd.DataFrame:
-    sites = inputs.sites
-    return pd.DataFrame(
-        {"site": sites.ids, "name": sites.names, "x": sites.xy[:, 0], "y": sites.xy[:, 1]}
-    )
+def backdrop(inputs: Inputs, outcome: Outcome | None = None) -> Backdrop:
+    zones, sites, network = inputs.zones, inputs.sites, inputs.network
+    by_zone = pd.DataFrame({"zone": zones.ids, "x": zones.xy[:, 0], "y": zones.xy[:, 1]})
+    if outcome is not None:
+        origin = outcome.day.evs.origin
+        by_zone["evs"] = np.bincount(origin, minlength=len(zones))
+        by_zone["unserved"] = np.bincount(origin[outcome.reason >= 0], minlength=len(zones))
+    candidates = {"site": sites.ids, "name": sites.names, "x": sites.xy[:, 0], "y": sites.xy[:, 1]}
+    roads, capacity_per_h = np.empty((0, 4)), np.empty(0)
+    if network is not None:
+        roads = np.c_[network.node_xy[network.from_node], network.node_xy[network.to_node]]
+        capacity_per_h = network.capacity_per_h
+    return Backdrop(inputs.crs, by_zone, pd.DataFrame(candidates), roads, capacity_per_h)
 
 
 def sizing_curves(decision: Decision, jobs: int) -> pd.DataFrame:
@@ -166,5 +153,5 @@ def _wait_sources(decision: Decision) -> Labels:
 
 def _labels(ids: Labels, positions: Indices) -> Any:
     """Missing where the position is -1. Whole numbers stay whole, however large."""
-    kind = "Int64" if ids.dtype.kind == "i" else pd.StringDtype(na_value=np.nan)
+    kind: Any = "Int64" if ids.dtype.kind == "i" else pd.StringDtype(na_value=np.nan)
     return pd.array(ids, dtype=kind).take(positions, allow_fill=True)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from evopt.data.results import Results
+from evopt.data.results import Backdrop
 from evopt.report import words
 from evopt.report.outlook import generated_label, waits
 from evopt.report.rendering import fill_page
@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 
 def render(
-    table: "DataFrame", varied: list[str], choices: "DataFrame", base: Results | None
+    table: "DataFrame",
+    varied: list[str],
+    choices: "DataFrame",
+    base: Backdrop | None,
+    assumptions: list[str],
 ) -> str:
     """`table` is sweep.csv. `choices` has each run's stations, and `base` the map's background."""
     study = Study(table, varied)
@@ -26,7 +30,7 @@ def render(
         {name: chart for section in sections for name, chart in section.charts.items()},
         [group.charts for group in groups],
         headline=_headline(study),
-        generated=generated_label(base.summary) if base else None,
+        generated=generated_label(assumptions),
         study=study,
         key_name=key_name,
         basis=_basis(study),
@@ -36,7 +40,7 @@ def render(
         most_sites=MOST_SITES,
         failures=_failures(study),
         warnings=_warnings(study),
-        assumptions=base.summary["assumptions"] if base else [],
+        assumptions=assumptions,
     )
 
 

@@ -77,9 +77,8 @@ def headline(summary: dict[str, Any]) -> str:
     return f"Build {stations} with {chargers} for {capital}"
 
 
-def generated_label(summary: dict[str, Any]) -> str | None:
-    said = (*summary["assumptions"], *summary["warnings"])
-    return next((text for text in said if text.startswith("This city is generated")), None)
+def generated_label(assumptions: list[str]) -> str | None:
+    return next((text for text in assumptions if text.startswith("This city is generated")), None)
 
 
 def _evaluated(table: "DataFrame") -> "DataFrame":

@@ -56,5 +56,5 @@ def _context(results: Results) -> dict[str, Any]:
         "totals": outlook.totals,
         "served": outlook.totals["evs_charging"] - outlook.totals["evs_unserved"],
         "headline": headline(results.summary),
-        "generated": generated_label(results.summary),
+        "generated": generated_label(results.summary["assumptions"]),
     }

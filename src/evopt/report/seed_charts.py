@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evopt.data.results import Results
+from evopt.data.results import Backdrop
 from evopt.report import words
 from evopt.report.basemap import Basemap, placed
 from evopt.report.drawing import NAVY, Spec, chart, hover, named_axis, numbers, value_axis
@@ -26,7 +26,7 @@ class RunGroup:
     charts: dict[str, Spec]
 
 
-def run_groups(study: Study, choices: "DataFrame", base: Results | None) -> list[RunGroup]:
+def run_groups(study: Study, choices: "DataFrame", base: Backdrop | None) -> list[RunGroup]:
     """Each variant that ran with several seeds; or with one seed, all the runs together."""
     groups = {v.label() or "All seeds": v.rows for v in study.variants if len(v.rows) > 1}
     by_seed = bool(groups)

@@ -42,13 +42,21 @@ def relax(
         fixed_cost=days * (capital_price * sites.station_capital + unallotted * sites.min_chargers),
         unserved_cost=np.full(len(problem.evs), problem.unserved_cost, float),
         always_open=sites.exists,
-        max_new=problem.max_new if problem.max_new < np.sum(~sites.exists) else None,
+        max_new=_most_new(problem),
         extend=rows,
     )
     solution = bound_location(relaxed, start=start, steps=steps, jobs=jobs)
     multiplier = capital_price - sites.daily_share
     budget_worth = multiplier * problem.budget if multiplier > 0 else 0.0
     return solution.lower_bound / days - budget_worth, solution.open
+
+
+def _most_new(problem: WholeProblem) -> int | None:
+    """The limit on new stations, or the most that the budget could buy if that is less."""
+    sites = problem.sites
+    cheapest_first = np.sort(np.sum(sites.capital(sites.min_chargers), axis=0)[~sites.exists])
+    most = min(problem.max_new, int(np.sum(cheapest_first.cumsum() <= problem.budget)))
+    return most if most < len(cheapest_first) else None
 
 
 def _peak_surcharge(

@@ -18,6 +18,7 @@ from evopt.planning.sweeps.grid import Keys, Run, expand
 from evopt.planning.sweeps.pools import open_pool
 from evopt.planning.sweeps.schedule import Schedule, first, grouped
 from evopt.planning.sweeps.tasks import Record, Step, attempt
+from evopt.planning.tables import backdrop
 from evopt.planning.workers import count_jobs
 from evopt.scenario import Scenario, file_of
 
@@ -116,7 +117,9 @@ def _write(
         ],
         columns=["run", "site", "chargers", "x", "y"],
     )
+    said = (text for number in sorted(records) for text in records[number].assumptions)
+    assumptions = list(dict.fromkeys(said))
     with target.replacing() as staging:
         write_csv(table, staging / "sweep.csv")
-        page = render(table, varied, choices, None)
+        page = render(table, varied, choices, backdrop(city.inputs) if city else None, assumptions)
         (staging / "report.html").write_text(page, encoding="utf-8", newline="\n")

@@ -27,7 +27,17 @@ _AFTER_LOCATION = (
     "charger.max_per_station",
 )
 _AFTER_DEMAND = ("evaluation", "plan", "costs", "charger", "vehicle.max_power_kw", "vehicle.curve")
-_AFTER_READING = (*_AFTER_DEMAND, "seed", "soc", "vehicle", "fleet", "traffic", "demand.ev_share")
+_AFTER_READING = (
+    *_AFTER_DEMAND,
+    "seed",
+    "soc",
+    "vehicle",
+    "fleet",
+    "demand.ev_share",
+    "traffic.model",
+    "traffic.iterations",
+    "traffic.gap",
+)
 
 
 @dataclass(frozen=True)

@@ -39,10 +39,11 @@ class Record:
 
     figures: dict[str, Any]  # `status`, `error`, `warnings`, and the summary under dotted names
     stations: dict[str, list[Any]]  # site, chargers, x, y
+    assumptions: list[str]
 
     @classmethod
     def failed(cls, error: str) -> "Record":
-        return cls({"status": "failed", "error": error}, {})
+        return cls({"status": "failed", "error": error}, {}, [])
 
 
 def attempt(work: Callable[[Journal], T], *, quiet: bool = True) -> Step[T]:
@@ -83,19 +84,19 @@ def finish(
 ) -> Record:
     def work(journal: Journal) -> Record:
         study = Study(scenario, jobs, city.get(), days.get())
-        results = conclude(study, decide(study, location and location.value), journal)
+        results = conclude(study, decide(study, location.value if location else None), journal)
         figures = {"status": "ok", "error": "", "warnings": "\n".join(journal.warnings)}
         # Timings are left out, so that the same sweep always gives the same rows.
         figures |= _dotted({k: v for k, v in results.summary.items() if k != "seconds"})
         stations = {key: results.stations[key].tolist() for key in ("site", "chargers", "x", "y")}
-        return Record(figures, stations)
+        return Record(figures, stations, journal.assumptions)
 
     step = attempt(work)
     return step.value or Record.failed(step.error)
 
 
 def _dotted(figures: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in figures.items():
         if isinstance(value, dict):
             flat |= _dotted(value, f"{prefix}{name}.")
