@@ -73,5 +73,5 @@ def _gravity(region: Region, homes: Floats, jobs: Floats, distance_mi: Floats) -
     pull = (jobs + 0.5 * homes) * np.exp(-distance_mi / region.trip_scale_mi) / (distance_mi + 0.5)
     outward = pull * (homes / pull.sum(axis=1))[:, None]
     running = np.cumsum(outward + outward.T)
-    whole = np.rint(running * (region.daily_trips / running[-1])).astype(np.int64)
-    return np.diff(whole, prepend=0).reshape(distance_mi.shape)
+    whole = np.rint(running * (region.daily_trips / running[-1]))
+    return np.array(np.diff(whole, prepend=0), dtype=np.int64).reshape(distance_mi.shape)

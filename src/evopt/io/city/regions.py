@@ -56,7 +56,8 @@ class Region:
 
     def lon_lat(self, xy: Floats) -> Floats:
         miles_per_degree = 69.09 * np.array([np.cos(np.radians(self.origin_lon_lat[1])), 1])
-        return np.round(self.origin_lon_lat + xy / miles_per_degree, 5)
+        degrees: Floats = self.origin_lon_lat + xy / miles_per_degree
+        return degrees.round(5)
 
 
 def _polar(radius_mi: float, bearing_deg: float) -> Point:
