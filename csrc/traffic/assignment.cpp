@@ -15,15 +15,21 @@ constexpr int kLongestFirstSpan = 6;
 // The most that a vehicle's chance of moving can be, for each unit of eagerness.
 constexpr double kLargestSaving = 0.15;
 
-Delays mean_delays(const Loaded& loaded, std::size_t links) {
-  constexpr float kBinH = 1.0F / paths::kBinsPerHour;
+Delays mean_delays(const Loaded& loaded, const paths::Graph& graph, const Supply& supply) {
+  constexpr double kBinH = 1.0 / paths::kBinsPerHour;
+  const std::size_t links = graph.links.size();
   Delays delays(loaded.bins, links);
+  // By link: the delay of one who followed all earlier vehicles, entering in the middle of the bin.
+  std::vector<double> behind_h(links, 0.0);
   for (std::size_t bin = 0; bin < loaded.bins; ++bin) {
     for (std::size_t link = 0; link < links; ++link) {
-      const Passages& passages = loaded.passages[bin * links + link];
-      const float mean_h = passages.delay_h / static_cast<float>(std::max(1U, passages.vehicles));
-      // No one leaves before those who entered earlier, which also fills the bins no one entered.
-      delays.at(bin, link) = std::max(mean_h, bin > 0 ? delays.at(bin - 1, link) - kBinH : 0.0F);
+      const auto [vehicles, total_h] = loaded.passages[bin * links + link];
+      double delay_h = vehicles > 0 ? total_h / static_cast<float>(vehicles) : behind_h[link];
+      // The searches rely on this: entering later never means leaving earlier.
+      if (bin > 0) delay_h = std::max({0.0, delay_h, delays.at(bin - 1, link) - kBinH});
+      delays.at(bin, link) = static_cast<float>(delay_h);
+      const double later_half_h = (vehicles / 2) / supply.capacity_per_h[graph.given_as[link]];
+      behind_h[link] = delay_h + std::min<double>(later_half_h, kHorizonH) - kBinH;
     }
   }
   return delays;
@@ -105,7 +111,7 @@ void Assignment::load(const Runtime& runtime) {
   Loading loading(graph_, supply_, vehicles_, book_.routes());
   if (loadings_ == 0) route_while_loading(loading, runtime);
   loaded_ = loading.finish(runtime);
-  delays_ = mean_delays(loaded_, graph_.links.size());
+  delays_ = mean_delays(loaded_, graph_, supply_);
   ++loadings_;
 }
 

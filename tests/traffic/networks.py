@@ -4,6 +4,12 @@ import numpy as np
 
 from evopt.data.places import Network, Zones
 from evopt.data.travel import Evs, Trips
+from evopt.scenario.methods import TrafficSettings
+from evopt.traffic.dynamic import simulate
+
+
+def run(network, trips, *, intervals=24, jobs=1, **settings):
+    return simulate(network, trips, TrafficSettings(**settings), intervals, jobs)
 
 
 def ints(values):

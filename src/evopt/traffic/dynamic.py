@@ -119,7 +119,7 @@ def _troubles(summary: dict[str, Any], settings: TrafficSettings) -> Iterator[st
     # On links that take no time, any wait at all would multiply the trip.
     if mean_min > _OVERWHELMED_RATIO * max(free_flow_min, 1):
         signs.append(
-            f"the mean trip takes {mean_min:,.0f} minutes, against {free_flow_min:,.0f} at free flow"
+            f"the mean trip takes {mean_min:,.0f} minutes ({free_flow_min:,.0f} at free flow)"
         )
     if signs:
         yield (

@@ -1,0 +1,102 @@
+import json
+import logging
+
+import numpy as np
+import pytest
+
+from evopt._errors import InputError
+from evopt._journal import recording
+from evopt.scenario import Scenario
+from evopt.traffic.freeflow import free_flow_skims, free_flow_traffic
+from tests.traffic.networks import all_pairs, grid_network, network_of, run, table_of
+from tests.traffic.public import direct_gap, network_and_trips, peak_hour, volume_rmse
+
+PARALLEL = network_of([(0, 1, 10, 10, 1000), (0, 1, 15, 12, 2000)], [0, 1])
+
+
+def test_two_used_parallel_routes_take_equal_times():
+    # All take the short road until its queue costs five minutes, at 7:05. From then on it gets
+    # its capacity of 1,000 an hour, and the long road the other 1,000.
+    traffic = run(PARALLEL, table_of([(0, 1, 4000)], hours=(7, 9)), gap=0.002, iterations=200)
+    minutes = 60 * (PARALLEL.free_flow_h + traffic.delay_h[7 * 12 + 3 : 9 * 12 - 1])
+    np.testing.assert_allclose(minutes, 15, atol=0.4)
+    np.testing.assert_allclose(traffic.volume[:, 7:9], [[1083, 1000], [917, 1000]], atol=15)
+
+
+def test_light_demand_meets_free_flow():
+    network = grid_network(4)
+    traffic = run(network, all_pairs(network, 2, hours=(0, 24)))
+    free_flow = free_flow_skims(network, 24, 1)
+    np.testing.assert_allclose(traffic.skims.time_h, free_flow.time_h.repeat(24, 0), rtol=1e-9)
+    np.testing.assert_allclose(traffic.skims.distance_mi, free_flow.distance_mi.repeat(24, 0))
+    summary = traffic.summary
+    assert summary["mean_trip_min"] == pytest.approx(summary["mean_free_flow_min"])
+    assert (summary["gaps"], summary["trips_off_network"], traffic.warnings) == ([0], 32, ())
+
+
+def test_results_are_the_same_on_any_number_of_threads():
+    network = grid_network(6)
+    one, many = (run(network, all_pairs(network, 20), iterations=4, jobs=n) for n in (1, 5))
+    assert one.summary == many.summary
+    assert one.summary["iterations"] == 4
+    assert np.array_equal(one.skims.time_h, many.skims.time_h)
+    assert np.array_equal(one.delay_h, many.delay_h)
+
+
+def test_it_reports_each_gap_and_stops_at_the_target(caplog):
+    network = grid_network(5)
+    with caplog.at_level(logging.INFO, logger="evopt"):
+        summary = run(network, all_pairs(network, 28), gap=0.03, iterations=100).summary
+    *earlier, last = summary["gaps"]
+    assert summary["gap"] == last <= 0.03 < min(earlier)
+    assert sum("relative gap" in text for text in caplog.messages) == summary["iterations"]
+    assert json.loads(json.dumps(summary, allow_nan=False)) == summary
+
+
+def test_stopping_short_of_the_gap_is_reported():
+    traffic = run(PARALLEL, table_of([(0, 1, 2000)]), gap=0, iterations=2)
+    assert "Raise traffic.iterations (now 2)" in traffic.warnings[0]
+
+
+def test_a_grid_under_far_too_much_demand_clears_and_says_so():
+    network = grid_network(8, minutes=0.5, miles=0.2, capacity=600)
+    with recording() as journal:
+        summary = run(network, all_pairs(network, 15), iterations=2).summary
+    assert summary["stuck"] == 0
+    # A quarter of the trips cross the eight middle links each way: 3.2 hours' work.
+    assert summary["mean_trip_min"] < 3.2 * 60
+    assert journal.warnings[0].startswith("Demand overwhelms the network")
+
+
+@pytest.mark.parametrize("cells", [[], [(0, 0, 5)], [(1, 0, 5)]], ids=["none", "local", "cut off"])
+@pytest.mark.parametrize("network", [PARALLEL, network_of([], [0, 1])], ids=["roads", "no roads"])
+def test_a_day_with_no_vehicles_on_the_road(network, cells):
+    traffic = run(network, table_of(cells))
+    assert (traffic.summary["vehicles"], traffic.summary["gap"]) == (0, 0)
+    assert not traffic.volume.any()
+
+
+def test_capacities_are_checked_first():
+    with pytest.raises(InputError, match="free-flow"):
+        run(network_of([(0, 1, 1, 1, 1)], [0, 1]), table_of([(0, 1, 5)]))
+
+
+def test_anaheim_fits_the_published_flows_and_its_gap_is_true(data_dir):
+    network, trips, published = peak_hour(data_dir, "anaheim")
+    traffic = run(network, trips, jobs=2)
+    baseline = free_flow_traffic(network, trips, 24, 2)
+    assert volume_rmse(traffic, published) < volume_rmse(baseline, published)
+    assert traffic.summary["gap"] == pytest.approx(direct_gap(network, trips, traffic), abs=0.003)
+
+
+def test_chicago_fits_the_published_flows(data_dir):
+    network, trips, published = peak_hour(data_dir, "chicago-sketch")
+    traffic = run(network, trips, iterations=3, jobs=2)
+    baseline = free_flow_traffic(network, trips, 24, 2)
+    assert volume_rmse(traffic, published) < volume_rmse(baseline, published) / 2
+
+
+def test_chicagos_day_reaches_the_default_gap(chicago_toml):
+    summary = run(*network_and_trips(Scenario.from_toml(chicago_toml)), jobs=2).summary
+    assert summary["gap"] <= 0.01
+    assert summary["arrived"] + summary["trips_off_network"] == pytest.approx(3_538_317, abs=1)
