@@ -2,6 +2,8 @@
 
 #include <array>
 #include <numeric>
+#include <optional>
+#include <tuple>
 
 #include "common/random.hpp"
 #include "demand/truncated_normal.hpp"
@@ -91,27 +93,75 @@ std::vector<double> electric_positions(double trips, std::size_t evs, Random& ra
   return positions;
 }
 
-// Equations (1) and (2) of Kavianipour et al. (2021).
-int draw_origin_use(const Places& places, std::size_t origin, std::size_t destination,
-                    std::size_t hour, double uniform) {
-  const double* from = &places.land_use[origin * kUses];
-  const double* to = &places.land_use[destination * kUses];
-  std::array<double, kPairs> weight, of_purpose{};
-  for (std::size_t pair = 0; pair < kPairs; ++pair) {
-    weight[pair] = from[pair / kUses] * to[pair % kUses];
-    of_purpose[places.purpose_of_pair[pair]] += weight[pair];
+// Equations (1) and (2) of Kavianipour et al. (2021), for the trips between two zones.
+class LandUsePairs {
+ public:
+  LandUsePairs(const Places& places, std::size_t origin, std::size_t destination)
+      : places_(places), from_(&places.land_use[origin * kUses]) {
+    const double* to = &places.land_use[destination * kUses];
+    std::array<double, kPairs> of_purpose{};
+    for (std::size_t pair = 0; pair < kPairs; ++pair) {
+      within_purpose_[pair] = from_[pair / kUses] * to[pair % kUses];
+      of_purpose[places.purpose_of_pair[pair]] += within_purpose_[pair];
+    }
+    for (std::size_t pair = 0; pair < kPairs; ++pair) {
+      within_purpose_[pair] /= std::max(of_purpose[places.purpose_of_pair[pair]], 1e-300);
+    }
   }
-  const double* shares = &places.purposes[hour * (places.purposes.size() / kHours)];
-  std::array<double, kUses> of_use{};
-  for (std::size_t pair = 0; pair < kPairs; ++pair) {
-    const int purpose = places.purpose_of_pair[pair];
-    if (weight[pair] > 0)
-      of_use[pair / kUses] += weight[pair] / of_purpose[purpose] * shares[purpose];
+
+  int origin_type(std::size_t hour, double uniform) const {
+    const double* shares = &places_.purposes[hour * (places_.purposes.size() / kHours)];
+    const auto weight = [&](std::size_t pair) {
+      return within_purpose_[pair] * shares[places_.purpose_of_pair[pair]];
+    };
+    const auto of_use = [&](std::size_t use) {
+      return weight(use * kUses) + weight(use * kUses + 1) + weight(use * kUses + 2);
+    };
+    double home = of_use(0), work = of_use(1), other = of_use(2);
+    if (!(home + work + other > 0))
+      std::tie(home, work, other) = std::tie(from_[0], from_[1], from_[2]);
+    const double target = uniform * (home + work + other);
+    static constexpr std::array<int, kUses> kTypeOfUse{kHome, kWork, kOther};
+    return kTypeOfUse[(target >= home) + (target >= home + work)];
   }
-  if (!(of_use[0] + of_use[1] + of_use[2] > 0)) std::copy_n(from, kUses, of_use.begin());
-  std::partial_sum(of_use.begin(), of_use.end(), of_use.begin());
-  constexpr std::array<int, kUses> kTypeOfUse{kHome, kWork, kOther};
-  return kTypeOfUse[pick(of_use, uniform)];
+
+ private:
+  const Places& places_;
+  const double* from_;
+  std::array<double, kPairs> within_purpose_;
+};
+
+// The row of the table in which each position lies.
+std::vector<std::size_t> rows_at(const std::vector<double>& positions,
+                                 std::span<const double> count) {
+  std::vector<std::size_t> rows(positions.size());
+  std::size_t row = 0;
+  double passed = count[0];
+  for (std::size_t ev = 0; ev < rows.size(); ++ev) {
+    while (passed <= positions[ev] && row + 1 < count.size()) passed += count[++row];
+    rows[ev] = row;
+  }
+  return rows;
+}
+
+double draw_departure_h(const TripTable& trips, std::span<const double> hours, std::size_t row,
+                        Random& random) {
+  const double for_hour = random.uniform();
+  // Few enough bits that adding it to a whole hour cannot round up to the next.
+  const double fraction = static_cast<double>(random.next() >> 24) * 0x1p-40;
+  if (!trips.depart_h.empty()) {
+    const double depart_h = std::fmod(trips.depart_h[row] + fraction * trips.spread_h, 24.0);
+    require(depart_h >= 0, "a departure time is negative or missing");
+    return depart_h;
+  }
+  require(within(trips.profile[row], hours.size() / kHours), "a trip's profile is unknown");
+  // The quarter of the day, then the hour within it.
+  const double* totals = &hours[trips.profile[row] * kHours];
+  const double target = for_hour * totals[kHours - 1];
+  const int quarter = 6 * ((totals[5] <= target) + (totals[11] <= target) + (totals[17] <= target));
+  int hour = quarter;
+  for (int at = 0; at < 5; ++at) hour += totals[quarter + at] <= target;
+  return hour + fraction;
 }
 
 }  // namespace
@@ -128,53 +178,49 @@ EvTrips draw_ev_trips(const TripTable& trips, const Places& places, const Batter
   const std::size_t zones = places.single_family.size();
 
   Random random(seed);
-  const auto positions = electric_positions(total, evs, random, runtime);
+  const auto rows = rows_at(electric_positions(total, evs, random, runtime), trips.count);
   EvTrips day;
-  for (auto* column : {&day.origin, &day.destination, &day.vehicle}) column->reserve(evs);
-  for (auto* column : {&day.depart_h, &day.initial_soc, &day.desired_soc}) column->reserve(evs);
+  for (auto* column : {&day.origin, &day.destination, &day.vehicle}) column->resize(evs);
+  for (auto* column : {&day.depart_h, &day.initial_soc, &day.desired_soc}) column->resize(evs);
 
-  std::size_t row = 0;
-  double passed = trips.count[0];
-  for (std::size_t ev = 0; ev < evs; ++ev) {
-    if (ev % kPollEvery == 0) runtime.poll();
-    while (passed <= positions[ev] && row + 1 < trips.count.size()) passed += trips.count[++row];
-    const std::int32_t origin = trips.origin[row], destination = trips.destination[row];
-    require(within(origin, zones) && within(destination, zones), "a trip's zone is unknown");
-
-    const double for_hour = random.uniform();
-    // Few enough bits that adding it to a whole hour cannot round up to the next.
-    const double fraction = static_cast<double>(random.next() >> 24) * 0x1p-40;
-    double depart_h;
-    if (trips.depart_h.empty()) {
-      require(within(trips.profile[row], hours.size() / kHours), "a trip's profile is unknown");
-      const auto profile = std::span(hours).subspan(trips.profile[row] * kHours, kHours);
-      depart_h = static_cast<double>(pick(profile, for_hour)) + fraction;
-    } else {
-      depart_h = std::fmod(trips.depart_h[row] + fraction * trips.spread_h, 24.0);
-      require(depart_h >= 0, "a departure time is negative or missing");
+  // Several short loops, since the processor overlaps their turns better than those of a long one.
+  const auto for_each_ev = [&](auto body) {
+    for (std::size_t first = 0; first < evs; first += kPollEvery) {
+      runtime.poll();
+      for (std::size_t ev = first; ev < std::min(evs, first + kPollEvery); ++ev) body(ev);
     }
-
-    const double for_use = random.uniform(), for_home = random.uniform();
-    int type = trips.origin_type.empty() ? -1 : trips.origin_type[row];
+  };
+  for_each_ev([&](std::size_t ev) {
+    day.origin[ev] = trips.origin[rows[ev]];
+    day.destination[ev] = trips.destination[rows[ev]];
+    require(within(day.origin[ev], zones) && within(day.destination[ev], zones),
+            "a trip's zone is unknown");
+    day.depart_h[ev] = draw_departure_h(trips, hours, rows[ev], random);
+    day.vehicle[ev] = static_cast<std::int32_t>(pick(classes, random.uniform()));
+  });
+  std::vector<std::uint8_t> types(evs);
+  std::optional<LandUsePairs> pairs;
+  for_each_ev([&](std::size_t ev) {
+    if (ev == 0 || rows[ev] != rows[ev - 1])
+      pairs.emplace(places, day.origin[ev], day.destination[ev]);
+    const double for_use = random.uniform();
+    int type = trips.origin_type.empty() ? -1 : trips.origin_type[rows[ev]];
     require(type >= -1 && type <= kHome, "a trip's origin type is unknown");
-    if (type < 0) {
-      const auto hour = static_cast<std::size_t>(depart_h);
-      type = draw_origin_use(places, origin, destination, hour, for_use);
-    }
-    const int home = for_home < places.single_family[origin] ? kSingleFamily : kMultiFamily;
-    if (type == kHome) type = home;
-
-    const std::size_t vehicle = pick(classes, random.uniform());
-    const int part =
-        (depart_h >= batteries.afternoon_from_h) + (depart_h >= batteries.evening_from_h);
-    const auto& on_leaving = initial[(vehicle * kPartsOfDay + part) * kOriginTypes + type];
-    day.origin.push_back(origin);
-    day.destination.push_back(destination);
-    day.vehicle.push_back(static_cast<std::int32_t>(vehicle));
-    day.depart_h.push_back(depart_h);
-    day.initial_soc.push_back(on_leaving.quantile(random.uniform()));
-    day.desired_soc.push_back(desired[vehicle].quantile(random.uniform()));
-  }
+    if (type < 0) type = pairs->origin_type(static_cast<int>(day.depart_h[ev]), for_use);
+    const int home =
+        random.uniform() < places.single_family[day.origin[ev]] ? kSingleFamily : kMultiFamily;
+    types[ev] = static_cast<std::uint8_t>(type + (type == kHome) * (home - kHome));  // no branch
+  });
+  for_each_ev([&](std::size_t ev) {
+    const int part = (day.depart_h[ev] >= batteries.afternoon_from_h) +
+                     (day.depart_h[ev] >= batteries.evening_from_h);
+    const auto& on_leaving =
+        initial[(day.vehicle[ev] * kPartsOfDay + part) * kOriginTypes + types[ev]];
+    day.initial_soc[ev] = on_leaving.quantile(random.uniform());
+  });
+  for_each_ev([&](std::size_t ev) {
+    day.desired_soc[ev] = desired[day.vehicle[ev]].quantile(random.uniform());
+  });
   return day;
 }
 

@@ -49,7 +49,7 @@ class TruncatedNormal {
   }
 
   double quantile(double p) const {
-    if (mirrored_) p = 1 - p;
+    p = std::abs(mirrored_ - p);  // 1 - p if mirrored, without a branch
     const double z = near_z_ < kDeepTail ? near_z_ - std::log1p((p - 1) * mass_) / near_z_
                                          : normal_quantile(below_ + p * mass_);
     return std::clamp(mean_ + scale_ * z, low_, high_);

@@ -94,9 +94,11 @@ def needing_charge(evs: Evs, skims: Skims, fleet: tuple[VehicleClass, ...]) -> D
     if np.any(evs.vehicle < 0):
         raise ValueError("some EVs have no vehicle class; call with_vehicles first")
     period = skims.period_at(evs.depart_h) if len(skims.distance_mi) > 1 else 0
-    distance_mi = skims.distance_mi[period, evs.origin, evs.destination]
-    battery_kwh = np.array([v.battery_kwh for v in fleet]).take(evs.vehicle)
-    miles_per_kwh = np.array([v.miles_per_kwh for v in fleet]).take(evs.vehicle)
+    cell = np.ravel_multi_index((period, evs.origin, evs.destination), skims.distance_mi.shape)
+    distance_mi = skims.distance_mi.take(cell)
+    vehicle = evs.vehicle if len(fleet) > 1 else 0
+    battery_kwh = np.take([v.battery_kwh for v in fleet], vehicle)
+    miles_per_kwh = np.take([v.miles_per_kwh for v in fleet], vehicle)
     short_kwh = (evs.desired_soc - evs.initial_soc) * battery_kwh + distance_mi / miles_per_kwh
     return Day(ev_trips=len(evs), evs=evs.take(np.flatnonzero(short_kwh > 0)))
 
