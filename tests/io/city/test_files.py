@@ -32,7 +32,7 @@ def city(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("size", "zones", "nodes", "ev_trips"),
-    [("small", 21, 62, 2_880), ("medium", 92, 896, 28_574), ("large", 301, 5_461, 212_299)],
+    [("small", 21, 62, 2_760), ("medium", 92, 896, 28_574), ("large", 301, 5_461, 212_299)],
 )
 def test_it_reads_cleanly_at_the_papers_size(city, size, zones, nodes, ev_trips):
     path, inputs, journal = city(size)

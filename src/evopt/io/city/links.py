@@ -10,11 +10,12 @@ from scipy.spatial import KDTree
 
 from evopt.data.arrays import Floats
 from evopt.io.city.regions import Region
-from evopt.io.city.roads import CONNECTOR, FACILITIES, Positions, Roads
+from evopt.io.city.roads import ARTERIAL, COLLECTOR, CONNECTOR, FACILITIES, Positions, Roads
 
 _PEAK_HOUR_SHARE = 0.1
-# A lane is added only past this ratio of volume to capacity, so the peak hour has some queues.
-_PEAK_LOAD = 1.0
+# Roads are sized for this ratio of volume to capacity, so that the peak hour has some queues.
+_PEAK_LOAD = 1.1
+_LEAST_GREEN = 0.25  # a quiet street's capacity, as a share of a busy one's
 _USUAL_MAX_LANES = 3
 _ORIGINS_AT_ONCE = 128
 
@@ -52,8 +53,11 @@ def build_links(region: Region, roads: Roads, zone_xy: Floats, trips: NDArray[np
         load = _PEAK_HOUR_SHARE * flow / (lane_capacity * (_USUAL_MAX_LANES + min_lanes - 1))
         time_h = free_flow_h * (1 + 0.5 * load**2)
         flow += (_all_or_nothing(from_node, to_node, time_h, trips) - flow) / (done + 1)
-    needed = np.ceil(_PEAK_HOUR_SHARE * flow / (_PEAK_LOAD * lane_capacity)).astype(np.intp)
-    lanes = np.maximum(needed, min_lanes)
+    needed = _PEAK_HOUR_SHARE * flow / (_PEAK_LOAD * lane_capacity)
+    lanes = np.maximum(np.ceil(needed).astype(np.intp), min_lanes)
+    # Signals give a street only the green time that its traffic needs.
+    green = np.where(np.isin(facility, (COLLECTOR, ARTERIAL)), needed / lanes, 1)
+    lane_capacity = (lane_capacity * np.maximum(green, _LEAST_GREEN)).round(-1).astype(int)
     return Links(xy, from_node, to_node, facility, length_mi, speed_mph, lane_capacity, lanes, flow)
 
 

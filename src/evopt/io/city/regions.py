@@ -94,7 +94,7 @@ REGIONS = {
     "small": Region(
         zones=21,
         nodes=62,
-        daily_trips=48_000,
+        daily_trips=46_000,
         trip_scale_mi=5,
         origin_lon_lat=(-87.41, 46.54),
         towns=(Town((0, 0), 2.2, 0.85), Town((-4, 0.5), 1.2, 0.15)),
