@@ -73,6 +73,13 @@ EVOPT_INLINE inline void scan_all(const Trip trip, const Leg second, std::size_t
   }
 }
 
+EVOPT_INLINE inline std::size_t count_all(const Trip trip, const Leg second, std::size_t sites) {
+  std::size_t count = 0;
+  for (std::size_t site = 0; site < sites; ++site)
+    count += stop_at<false>(trip, second, site).feasible ? 1 : 0;
+  return count;
+}
+
 // Settles the sites where the charge ends before `end_h`, and counts those still pending.
 template <bool kCurve>
 EVOPT_INLINE inline std::int64_t scan_interval(const Trip trip, const Leg second, std::size_t sites,
@@ -179,8 +186,7 @@ void ChargingModel::check(const Evs& evs) const {
 Trip ChargingModel::trip(const Evs& evs, std::size_t ev) const {
   const std::size_t vehicle = evs.vehicle[ev], destination = evs.destination[ev];
   const auto interval = static_cast<std::size_t>(evs.depart_h[ev] / interval_h_);
-  const std::size_t period = skims_.period_of_interval[interval % skims_.period_of_interval.size()];
-  const std::size_t row = period * skims_.zones + evs.origin[ev];
+  const std::size_t row = period_of(interval) * skims_.zones + evs.origin[ev];
   const double battery_kwh = fleet_.battery_kwh[vehicle], soc = evs.initial_soc[ev];
   const std::int32_t* curve_of = fleet_.curve_of.data() + vehicle * sites_;
   return {
@@ -204,8 +210,7 @@ Trip ChargingModel::trip(const Evs& evs, std::size_t ev) const {
 }
 
 Leg ChargingModel::onward(std::size_t interval, std::size_t destination) const {
-  const std::size_t period = skims_.period_of_interval[interval % skims_.period_of_interval.size()];
-  const std::size_t first = (period * skims_.zones + destination) * sites_;
+  const std::size_t first = (period_of(interval) * skims_.zones + destination) * sites_;
   return {from_time_h_.data() + first, from_distance_mi_.data() + first};
 }
 
@@ -237,6 +242,16 @@ void ChargingModel::scan(const Evs& evs, std::size_t ev, Scan& out) const {
       });
     }
   }
+}
+
+std::size_t ChargingModel::count(const Evs& evs, std::size_t ev, Scan& scratch) const {
+  if (periods_ > 1) {
+    scan(evs, ev, scratch);
+    return sites_ - std::ranges::count(scratch.cost, kNever);
+  }
+  const Trip it = trip(evs, ev);
+  const Leg second = onward(0, it.destination);
+  return vectorised([&]() EVOPT_INLINE { return count_all(it, second, sites_); });
 }
 
 Stop ChargingModel::stop(const Evs& evs, std::size_t ev, std::size_t site) const {

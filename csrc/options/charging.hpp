@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <new>
 #include <span>
 #include <vector>
 
@@ -35,13 +36,29 @@ struct Evs {
   std::size_t size() const { return origin.size(); }
 };
 
+// Vector stores that straddle two cache lines take twice as long.
+template <class T>
+struct LineAligned {
+  using value_type = T;
+  static constexpr std::align_val_t kLine{64};
+
+  LineAligned() = default;
+  template <class Other>
+  LineAligned(LineAligned<Other>) {}
+  T* allocate(std::size_t count) { return static_cast<T*>(operator new(count * sizeof(T), kLine)); }
+  void deallocate(T* items, std::size_t) { operator delete(items, kLine); }
+  bool operator==(const LineAligned&) const = default;
+};
+
 // One EV's figures at every site. Where cost is kNever, the others mean nothing.
 struct Scan {
   explicit Scan(std::size_t sites)
       : cost(sites), arrive_h(sites), charge_h(sites), pending(sites) {}
 
-  std::vector<double> cost, arrive_h, charge_h;  // arrivals are not wrapped at midnight
-  std::vector<std::int64_t> pending;             // as wide as a double, so that the loop vectorises
+  // Arrivals are not wrapped at midnight.
+  std::vector<double, LineAligned<double>> cost, arrive_h, charge_h;
+  // As wide as a double, so that the loop vectorises.
+  std::vector<std::int64_t, LineAligned<std::int64_t>> pending;
 };
 
 struct Stop {
@@ -57,11 +74,13 @@ class ChargingModel {
   ChargingModel(const ChargingModel&) = delete;
 
   std::size_t sites() const { return sites_; }
+  std::size_t zones() const { return skims_.zones; }
   double value_of_time() const { return value_of_time_; }
 
   // The calls below trust their EVs: check them first.
   void check(const Evs& evs) const;
   void scan(const Evs& evs, std::size_t ev, Scan& out) const;
+  std::size_t count(const Evs& evs, std::size_t ev, Scan& scratch) const;  // of its options
   Stop stop(const Evs& evs, std::size_t ev, std::size_t site) const;
   bool reaches_a_site(const Evs& evs, std::size_t ev) const;
 
@@ -72,6 +91,10 @@ class ChargingModel {
   };
 
  private:
+  std::size_t period_of(std::size_t interval) const {
+    const std::size_t intervals = skims_.period_of_interval.size();  // dividing is slow, and rare
+    return skims_.period_of_interval[interval < intervals ? interval : interval % intervals];
+  }
   Trip trip(const Evs& evs, std::size_t ev) const;
   Leg onward(std::size_t interval, std::size_t destination) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "options/ranking.hpp"
 
@@ -11,15 +12,29 @@ namespace {
 
 constexpr std::size_t kBlock = 256;
 
-// Calls body(ev, scan, ranker) for each EV.
+// The EVs, grouped by a few destinations at a time, so that the skims onward stay in cache.
+std::vector<std::int32_t> scan_order(const ChargingModel& model, const Evs& evs) {
+  constexpr std::size_t kCachedPairs = 12'000;
+  const std::size_t width = kCachedPairs / (model.sites() + 1) + 1;
+  std::vector<std::size_t> next(model.zones() / width + 2);
+  for (const auto destination : evs.destination) ++next[destination / width + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<std::int32_t> order(evs.size());
+  for (std::size_t ev = 0; ev < evs.size(); ++ev) {
+    order[next[evs.destination[ev] / width]++] = static_cast<std::int32_t>(ev);
+  }
+  return order;
+}
+
+// Calls body(ev, scan, ranker) for each EV, with scratch space.
 template <class Body>
-void for_each_scan(const ChargingModel& model, const Evs& evs, const Runtime& runtime, Body body) {
+void for_each_ev(const ChargingModel& model, const Evs& evs, const Runtime& runtime, Body body) {
   model.check(evs);
+  const std::vector<std::int32_t> order = scan_order(model, evs);
   runtime.for_blocks(evs.size(), kBlock, [&](std::size_t begin, std::size_t end, int) {
     Scan scan(model.sites());
     Ranker ranker(model.sites());
-    for (std::size_t ev = begin; ev < end; ++ev) {
-      model.scan(evs, ev, scan);
+    for (const std::size_t ev : std::span(order).subspan(begin, end - begin)) {
       body(ev, scan, ranker);
     }
   });
@@ -40,8 +55,8 @@ void add_surcharge(const Surcharge& surcharge, Scan& scan) {
 std::vector<std::int64_t> count_options(const ChargingModel& model, const Evs& evs,
                                         const Runtime& runtime) {
   std::vector<std::int64_t> counts(evs.size());
-  for_each_scan(model, evs, runtime, [&](std::size_t ev, const Scan& scan, Ranker&) {
-    counts[ev] = static_cast<std::int64_t>(count_feasible(scan.cost));
+  for_each_ev(model, evs, runtime, [&](std::size_t ev, Scan& scan, Ranker&) {
+    counts[ev] = static_cast<std::int64_t>(model.count(evs, ev, scan));
   });
   return counts;
 }
@@ -56,7 +71,8 @@ void fill_options(const ChargingModel& model, const Evs& evs, const Surcharge& s
   require(surcharge.per_h.empty() || surcharge.per_h.size() == model.sites(),
           "the surcharge is not by site");
   for (const double price : surcharge.per_h) require(price >= 0, "a surcharge is negative");
-  for_each_scan(model, evs, runtime, [&](std::size_t ev, Scan& scan, Ranker& ranker) {
+  for_each_ev(model, evs, runtime, [&](std::size_t ev, Scan& scan, Ranker& ranker) {
+    model.scan(evs, ev, scan);
     add_surcharge(surcharge, scan);
     const auto first = static_cast<std::size_t>(rows.start[ev]);
     const auto room = static_cast<std::size_t>(rows.start[ev + 1]) - first;
@@ -73,7 +89,8 @@ void fill_options(const ChargingModel& model, const Evs& evs, const Surcharge& s
 std::vector<std::int32_t> cheapest_sites(const ChargingModel& model, const Evs& evs,
                                          const Runtime& runtime) {
   std::vector<std::int32_t> sites(evs.size());
-  for_each_scan(model, evs, runtime, [&](std::size_t ev, const Scan& scan, Ranker& ranker) {
+  for_each_ev(model, evs, runtime, [&](std::size_t ev, Scan& scan, Ranker& ranker) {
+    model.scan(evs, ev, scan);
     const auto order = ranker.cheapest(scan.cost, 1);
     sites[ev] = order.empty() ? -1 : order[0];
   });

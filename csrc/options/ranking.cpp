@@ -5,12 +5,12 @@
 
 #include "options/charging.hpp"
 #include "options/dispatch.hpp"
+#include "options/keys.hpp"
 
 namespace evopt::options {
 
 namespace {
 
-constexpr std::size_t kBucketsPerOption = 3;
 constexpr std::size_t kInsertionsPerOption = 16;  // past this, the costs are too bunched
 
 struct Spread {
@@ -35,18 +35,22 @@ Spread spread_of(std::span<const double> cost) {
   });
 }
 
+std::size_t count_below(std::span<const std::int32_t> keys, std::int32_t limit) {
+  return vectorised([=]() EVOPT_INLINE {
+    std::uint32_t count = 0;
+    for (const std::int32_t key : keys) count += key < limit;
+    return count;
+  });
+}
+
 }  // namespace
 
-std::size_t count_feasible(std::span<const double> cost) { return spread_of(cost).count; }
+Ranker::Ranker(std::size_t sites) : keys_(sites), order_(sites + kKeyPadding) {
+  require(sites < (1u << 24), "there are too many sites");
+}
 
-Ranker::Ranker(std::size_t sites)
-    : bucket_(sites),
-      feasible_(sites + 1),
-      order_(sites),
-      bucket_start_(kBucketsPerOption * sites + 2) {}
-
-// A bucket sort leaves the sites nearly in order, and insertion finishes. Comparison sorts lose
-// several times as long to mispredicted branches.
+// Each site's key is its rounded cost above its own number. Sorting the keys leaves the sites
+// nearly in order, and insertion by the exact cost finishes.
 std::span<const std::int32_t> Ranker::cheapest(std::span<const double> cost, std::size_t keep) {
   const Spread spread = spread_of(cost);
   keep = std::min(keep, spread.count);
@@ -56,41 +60,29 @@ std::span<const std::int32_t> Ranker::cheapest(std::span<const double> cost, std
     return {order_.data(), 1};
   }
 
-  // A short list leaves most buckets unread, so fewer of them are worth clearing.
-  const auto buckets = static_cast<std::int32_t>(
-      std::min(kBucketsPerOption * spread.count, spread.count / 2 + 8 * keep));
-  const double scale = (buckets - 1) / std::max(spread.most - spread.least, 1e-300);
-  std::int32_t *bucket = bucket_.data(), *feasible = feasible_.data(), *order = order_.data();
+  const int site_bits = static_cast<int>(std::bit_width(cost.size()));
+  const std::int32_t levels = 1 << (30 - site_bits);
+  const double scale = (levels - 1) / std::max(spread.most - spread.least, 1e-200);
+  std::int32_t *keys = keys_.data(), *order = order_.data();
   vectorised([=]() EVOPT_INLINE {
-    const double beyond = buckets;
-    for (std::size_t site = 0; site < cost.size(); ++site) {
-      const double place = (cost[site] - spread.least) * scale;
-      bucket[site] = static_cast<std::int32_t>(place < beyond ? place : beyond);
+    const double beyond = levels;
+    for (std::int32_t site = 0, sites = static_cast<std::int32_t>(cost.size()); site < sites;
+         ++site) {
+      const double level = (cost[site] - spread.least) * scale;
+      keys[site] = static_cast<std::int32_t>(level < beyond ? level : beyond) << site_bits | site;
     }
   });
-  std::size_t found = 0;
-  for (std::size_t site = 0; site < cost.size(); ++site) {
-    feasible[found] = static_cast<std::int32_t>(site);
-    found += bucket[site] < buckets;
-  }
 
-  std::int32_t* start = bucket_start_.data();
-  std::fill_n(start, buckets, 0);
-  for (std::size_t at = 0; at < found; ++at) ++start[bucket[feasible[at]]];
-  std::int32_t used = 0;
-  std::size_t sorted = 0;
-  for (; sorted < keep; ++used) {
-    const std::int32_t size = start[used];
-    start[used] = static_cast<std::int32_t>(sorted);
-    sorted += size;
+  // Bisection finds a level that leaves out most of the sites that are not wanted.
+  std::int32_t too_low = 0, enough = levels;
+  for (std::size_t count = spread.count; count > 2 * keep && enough - too_low > 1;) {
+    const std::int32_t middle = too_low + (enough - too_low) / 2;
+    const std::size_t below = count_below(keys_, middle << site_bits);
+    (below < keep ? too_low : enough) = middle;
+    if (below >= keep) count = below;
   }
-  if (sorted < found) {
-    for (std::size_t at = 0, kept = 0; at < found; ++at) {
-      feasible[kept] = feasible[at];
-      kept += bucket[feasible[at]] < used;
-    }
-  }
-  for (std::size_t at = 0; at < sorted; ++at) order[start[bucket[feasible[at]]]++] = feasible[at];
+  const std::size_t sorted = sort_keys_below(keys_, enough << site_bits, order);
+  for (std::size_t at = 0; at < sorted; ++at) order[at] &= (1 << site_bits) - 1;
 
   std::size_t insertions = 0;
   double highest = cost[order[0]];

@@ -7,8 +7,6 @@
 
 namespace evopt::options {
 
-std::size_t count_feasible(std::span<const double> cost);
-
 // Scratch space for one thread.
 class Ranker {
  public:
@@ -19,7 +17,7 @@ class Ranker {
   std::span<const std::int32_t> cheapest(std::span<const double> cost, std::size_t keep);
 
  private:
-  std::vector<std::int32_t> bucket_, feasible_, order_, bucket_start_;
+  std::vector<std::int32_t> keys_, order_;
 };
 
 }  // namespace evopt::options

@@ -1,5 +1,9 @@
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
+import joblib
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -53,6 +57,25 @@ def test_a_cut_row_is_the_start_of_the_whole_one(keep):
     assert rows(cut) == [(sites[:keep], costs[:keep]) for sites, costs in whole]
     assert cut.rest_cost.tolist() == [c[keep] if len(c) > keep else np.inf for _, c in whole]
     assert case.model.cheapest(evs).tolist() == [s[0] if s else -1 for s, _ in whole]
+
+
+def digest_of_options():
+    rng = np.random.default_rng(10)
+    cases = [mixed_case(rng, periods, 24, zones=40, sites=333) for periods in (1, 24)]
+    evs = random_evs(rng, 400, 40, classes=2)
+    return joblib.hash([rows(case.model.options(evs, keep=k)) for case in cases for k in (9, None)])
+
+
+@pytest.mark.parametrize("vectors", ["baseline", "avx2"])
+def test_every_instruction_set_gives_the_same_bits(vectors, request):
+    program = "from tests.siting.test_options import digest_of_options as d; print(d())"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", program],
+        cwd=request.config.rootpath,
+        env=os.environ | {"EVOPT_VECTORS": vectors},
+        text=True,
+    )
+    assert printed.strip() == digest_of_options()
 
 
 def test_costs_bunched_by_an_outlier_are_still_sorted():
