@@ -12,6 +12,12 @@ namespace evopt::location {
 namespace {
 
 constexpr int kLevels = 60;
+// The first and last temperatures, as shares of what an open site is typically worth.
+constexpr double kHot = 0.045, kCold = 0.008;
+// A level ends after so many rounds of proposals, or once its moves have cost as much as a visit to
+// every client, and a little more for small problems.
+constexpr int kRounds = 20;
+constexpr std::int64_t kLeastWork = 2000;
 constexpr int kHighRanks = 5;
 
 // Draws sites by weight in constant time, from tickets dealt by systematic sampling.
@@ -75,7 +81,7 @@ class Chain {
   }
 
   // Proposes one move, and says whether it was made.
-  bool propose(int turn, double temperature) {
+  bool propose(std::int64_t turn, double temperature) {
     const std::uint64_t bits = random_.next();
     // There are far more swaps than adds and drops, so they get most of the turns.
     const bool adding = turn % 16 != 0, dropping = turn % 16 != 1;
@@ -85,7 +91,7 @@ class Chain {
     if (dropping ? out < 0 || !layout_.open()[out] : layout_.full()) return false;
     double rise = adding ? layout_.cost_to_add(in) : 0;
     if (dropping) rise += layout_.cost_to_drop(out) - (adding ? layout_.overlap(out)[in] : 0);
-    if (!(rise < 12 * temperature)) return false;
+    if (!(rise < 12 * temperature)) return false;  // spares the exponential
     if (rise > 0 && random_.uniform() >= std::exp(-rise / temperature)) return false;
     if (adding) layout_.toggle(in);
     if (dropping) layout_.toggle(out);
@@ -106,10 +112,11 @@ void anneal(Layout& layout, std::span<const double> crossings, std::uint64_t see
   const Instance& instance = layout.instance();
   Chain chain(layout, crossings, seed);
   const double worth = layout.site_worth();
-  const double kHot = 0.045, kCold = 0.008;
-  const int turns = 16 * instance.sites();
-  const int rounds = std::min<int>(20, instance.sites());
-  const auto work_per_level = static_cast<std::int64_t>(10 * instance.clients()) + 2000;
+  const std::int64_t turns = std::int64_t{16} * instance.sites();
+  const int rounds = std::min(kRounds, instance.sites());
+  // Under a limit each move shifts many clients, and the bound is too weak to mend a poor plan.
+  const int effort = layout.full() ? 6 : 1;
+  const std::int64_t work_per_level = effort * layout.work_of_reset() + kLeastWork;
   for (int level = 0; level < kLevels; ++level) {
     // A short time limit hurries the cooling, so that the search is not cut off while hot.
     const double progress = std::max(level / (kLevels - 1.0), budget.share_spent());
@@ -117,8 +124,9 @@ void anneal(Layout& layout, std::span<const double> crossings, std::uint64_t see
     const double temperature = worth * kHot * std::pow(kCold / kHot, progress);
     const std::int64_t last_work = layout.work() + work_per_level;
     for (int round = 0; round < rounds && layout.work() < last_work; ++round) {
+      budget.runtime().poll();
       chain.refill();
-      for (int turn = 0; turn < turns; ++turn) {
+      for (std::int64_t turn = 0; turn < turns; ++turn) {
         if (!chain.propose(turn, temperature)) continue;
         record.offer(layout);
         if (budget.spent()) return;

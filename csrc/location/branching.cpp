@@ -60,6 +60,10 @@ bool Tree::exhausted() const {
 
 void Tree::solve(Node& node, int steps) {
   --nodes_left_;
+  if (std::accumulate(node.low.begin(), node.low.end(), 0.0) > instance_.max_open()) {
+    node.bound = kInfinity;
+    return;
+  }
   const Runtime& runtime = budget_.runtime();
   dual_.survey(node, runtime);
   for (int step = 0; step < steps && !budget_.spent(); ++step) {
@@ -106,11 +110,7 @@ Tree::Children Tree::split(const Node& node, int site) {
   for (const bool open : {false, true}) {
     Node& child = children[open];
     child.fix(site, open);
-    if (std::accumulate(child.low.begin(), child.low.end(), 0.0) > instance_.max_open()) {
-      child.bound = kInfinity;
-    } else {
-      solve(child, kSteps);
-    }
+    solve(child, kSteps);
     const double gain = std::min(child.bound, record_.objective) - node.bound;
     pseudocosts_.learn(site, open, node.fraction[site], std::max(gain, 0.0));
   }

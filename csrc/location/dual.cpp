@@ -10,6 +10,7 @@ namespace evopt::location {
 namespace {
 
 constexpr int kSweepsPerStep = 4;
+constexpr std::size_t kBiddersPerPoll = 16384;
 // The profit, as a share of a site's cost, that opens it in full in one sweep.
 constexpr double kStiffness = 0.2;
 
@@ -112,10 +113,10 @@ void Dual::gather_bidders() {
 
 // Returns the change in the sum of prices. A bid assumes that none of its sites is held at a limit,
 // so it never overshoots.
-double Dual::sweep(Node& node) const {
+double Dual::sweep(Node& node, std::span<const Bidder> bidders) const {
   double *pull = node.pull.data(), total = 0;
   const double *low = node.low.data(), *high = node.high.data(), *give = give_.data();
-  for (const Bidder& bidder : bidders_) {
+  for (const Bidder& bidder : bidders) {
     double lack = 1;
     for (int at = 0; at < bidder.size; ++at) {
       const int site = bidder.site[at];
@@ -156,8 +157,11 @@ void Dual::settle_toll(Node& node) const {
 void Dual::step(Node& node, double target, const Runtime& runtime) {
   gather_bidders();
   for (int round = 0; round < kSweepsPerStep && node.bound < target; ++round) {
-    runtime.poll();
-    price_sum_ += sweep(node);
+    for (std::size_t at = 0; at < bidders_.size(); at += kBiddersPerPoll) {
+      runtime.poll();
+      const std::size_t count = std::min(kBiddersPerPoll, bidders_.size() - at);
+      price_sum_ += sweep(node, std::span(bidders_).subspan(at, count));
+    }
     if (instance_.limited()) settle_toll(node);
     for (int site = 0; site < instance_.sites(); ++site) {
       const double fraction = clamp(node.pull[site], node.low[site], node.high[site]);

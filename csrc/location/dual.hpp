@@ -1,6 +1,8 @@
 // The Lagrangian bound, with the rows that serve the clients relaxed.
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "location/layout.hpp"
@@ -58,7 +60,7 @@ class Dual {
   };
 
   void gather_bidders();
-  double sweep(Node& node) const;
+  double sweep(Node& node, std::span<const Bidder> bidders) const;
   void settle_toll(Node& node) const;
   double bound(const Node& node, double price_sum, std::vector<double>& reduced_cost) const;
 

@@ -42,10 +42,12 @@ void Layout::reset(const Flags& open, const Runtime& runtime) {
     first_[client] = next_open(row, -1);
     second_[client] = next_open(row, first_[client]);
   });
+  const std::int64_t earlier_work = work_;
   for (int client = 0; client < instance_.clients(); ++client) {
     if (client % 1024 == 0) runtime.poll();
     count(client, 1);
   }
+  work_of_reset_ = work_ - earlier_work;
   objective_ = instance_.objective(open_);
 }
 

@@ -9,8 +9,8 @@
 
 namespace evopt::location {
 
-// Keeps the gain, loss and overlap tables of Resende and Werneck's swap search. A move revisits
-// only the clients whose best or second-best open site it changes.
+// Keeps tables of gains, losses and overlaps, as in Resende and Werneck's swap search. A move
+// revisits only the clients whose best or second-best open site it changes.
 class Layout {
  public:
   Layout(const Instance& instance, const Runtime& runtime);
@@ -26,6 +26,7 @@ class Layout {
   double objective() const { return objective_; }
   int served(int site) const { return served_[site]; }
   std::int64_t work() const { return work_; }  // options visited so far
+  std::int64_t work_of_reset() const { return work_of_reset_; }
 
   double cost_to_add(int site) const { return instance_.fixed_cost(site) - gain_[site]; }
   double cost_to_drop(int site) const { return loss_[site] - instance_.fixed_cost(site); }
@@ -54,7 +55,7 @@ class Layout {
   std::vector<int> served_;
   int open_count_ = 0;
   double objective_ = 0;
-  std::int64_t work_ = 0;
+  std::int64_t work_ = 0, work_of_reset_ = 0;
 };
 
 }  // namespace evopt::location

@@ -11,7 +11,8 @@ namespace evopt::location {
 namespace {
 
 constexpr int kStepsPerRounding = 8;
-constexpr int kNodesPerRounding = 16;
+// Branching does this many times the work of a rounding before the next.
+constexpr double kWorkPerRounding = 8;
 // The root is solved once its bound can close no more than this share of its way to the goal.
 constexpr double kSettled = 0.02;
 
@@ -51,7 +52,10 @@ void Search::anneal(std::span<const double> crossings, std::uint64_t seed, const
 void Search::round(const Node& node, const Budget& budget) {
   if (budget.spent()) return;
   Flags open(instance_.sites());
-  std::ranges::transform(node.fraction, open.begin(), [](double part) { return part > 0.4; });
+  // At random, so that like nodes give unlike starts, and generously, since descent drops first.
+  for (int site = 0; site < instance_.sites(); ++site) {
+    open[site] = node.fraction[site] > 0.5 * random_.uniform();
+  }
   descend_from(open, budget);
 }
 
@@ -74,17 +78,18 @@ void Search::tighten(double gap, std::int64_t steps, bool rounding, const Budget
 }
 
 double Search::branch(double aim, double gap, double most_work, const Budget& budget) {
-  int nodes = 0;
+  const double earlier_work = dual(budget.runtime()).work();
+  double next_rounding = 0;
   const auto round_now_and_then = [&](const Node& node) {
-    const bool whole = std::ranges::all_of(
-        node.fraction, [](double part) { return std::min(part, 1 - part) < 0.1; });
-    if (!whole && ++nodes % kNodesPerRounding != 0) return;
-    const double before = record_.objective;
+    const auto nearly_whole = [](double part) { return std::min(part, 1 - part) < 0.1; };
+    if (dual_->work() < next_rounding && !std::ranges::all_of(node.fraction, nearly_whole)) return;
+    const double best = record_.objective;
+    const std::int64_t work = layout_.work();
     round(node, budget);
-    if (record_.objective < before) record_.step();
+    next_rounding = dual_->work() + kWorkPerRounding * static_cast<double>(layout_.work() - work);
+    if (record_.objective < best) record_.step();
   };
-  Tree tree(instance_, dual(budget.runtime()), pseudocosts_, record_, round_now_and_then, budget);
-  const double earlier_work = dual_->work();
+  Tree tree(instance_, *dual_, pseudocosts_, record_, round_now_and_then, budget);
   record_.raise_bound(tree.prove(aim, gap, earlier_work + most_work));
   return dual_->work() - earlier_work;
 }

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "common/random.hpp"
 #include "location/branching.hpp"
 #include "location/budget.hpp"
 #include "location/dual.hpp"
@@ -50,6 +51,7 @@ class Search {
   Record record_;
   std::optional<Dual> dual_;
   Pseudocosts pseudocosts_;
+  Random random_{0};
 };
 
 }  // namespace evopt::location
