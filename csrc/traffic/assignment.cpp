@@ -28,8 +28,8 @@ Delays mean_delays(const Loaded& loaded, const paths::Graph& graph, const Supply
       // The searches rely on this: entering later never means leaving earlier.
       if (bin > 0) delay_h = std::max({0.0, delay_h, delays.at(bin - 1, link) - kBinH});
       delays.at(bin, link) = static_cast<float>(delay_h);
-      const double later_half_h = (vehicles / 2) / supply.capacity_per_h[graph.given_as[link]];
-      behind_h[link] = delay_h + std::min<double>(later_half_h, kHorizonH) - kBinH;
+      const double later_half_h = 0.5 * vehicles * supply.headway_h(graph.given_as[link]);
+      behind_h[link] = delay_h + later_half_h - kBinH;
     }
   }
   return delays;
@@ -133,7 +133,7 @@ double Assignment::time_on_route(std::int32_t vehicle, double depart_h,
   return clock_h - depart_h;
 }
 
-std::vector<Run> Assignment::runs_for_delays() const {
+int Assignment::period_end(int begin) const {
   const std::size_t links = graph_.links.size();
   const auto span_at = [&](int slot) {
     double delay_h = 0;
@@ -146,20 +146,36 @@ std::vector<Run> Assignment::runs_for_delays() const {
     }
     return pace_.span(slot, delay_h / free_flow_h);
   };
-  std::vector<Run> runs;
-  for (int begin = 0, end = 1; begin < kSlots; begin = end++) {
-    for (int span = span_at(begin); end < kSlots; ++end) {
-      span = std::min(span, span_at(end));
-      if (end - begin >= span) break;
-    }
-    for (std::int32_t origin = 0; origin < std::ssize(graph_.zone_node); ++origin) {
-      runs.push_back({origin, begin, end});
-    }
+  int end = begin + 1;
+  for (int span = span_at(begin); end < kSlots; ++end) {
+    span = std::min(span, span_at(end));
+    if (end - begin >= span) break;
   }
-  return runs;
+  return end;
 }
 
-Assignment::Totals Assignment::reroute_run(const Run& run, double eagerness, Worker& worker) {
+// Books the move to the tree's path, if the forecast says that it would save enough.
+bool Assignment::try_fastest(std::int32_t vehicle, double least_saving_h, const Forecast& forecast,
+                             Worker& worker) const {
+  RouteReader route(book_.routes()[vehicle]);
+  std::int32_t node = graph_.zone_node[vehicles_.origin[vehicle]];
+  worker.old_path.clear();
+  for (std::int32_t link; (link = route.next_link(graph_, node)) != paths::kNone;) {
+    worker.old_path.push_back(link);
+    node = graph_.links[link].to;
+  }
+  worker.searcher.tree.trace(node, worker.searcher.path);
+  const std::size_t booked = worker.changes.size();
+  const double depart_h = vehicles_.depart_h[vehicle];
+  const double old_h = forecast.drive(worker.old_path, depart_h, -1, worker.changes);
+  const double new_h = forecast.drive(worker.searcher.path, depart_h, 1, worker.changes);
+  if (old_h - new_h > least_saving_h) return true;
+  worker.changes.resize(booked);
+  return false;
+}
+
+Assignment::Totals Assignment::reroute_run(const Run& run, double eagerness,
+                                           const Forecast& forecast, Worker& worker) {
   book_.list(run, worker.members);
   if (worker.members.empty()) return {};
   const paths::Tree& tree = worker.searcher.tree;
@@ -180,7 +196,8 @@ Assignment::Totals Assignment::reroute_run(const Run& run, double eagerness, Wor
     credit += eagerness * std::min(kLargestSaving, excess_h / (fastest_h + excess_h));
     if (credit < 1) return;
     credit -= 1;
-    append_fastest(vehicle, worker.searcher, words);
+    if (try_fastest(vehicle, random.uniform() * excess_h, forecast, worker))
+      append_fastest(vehicle, worker.searcher, words);
   });
   return totals;
 }
@@ -188,14 +205,22 @@ Assignment::Totals Assignment::reroute_run(const Run& run, double eagerness, Wor
 double Assignment::reroute(double eagerness, const Runtime& runtime) {
   require(loadings_ > 0, "nothing has been loaded");
   std::vector<Worker> workers(runtime.jobs(), Worker{{paths::Tree(graph_, delays_)}});
-  const std::vector<Run> runs = runs_for_delays();
-  std::vector<Totals> totals(runs.size());
-  runtime.for_each(runs.size(), [&](std::size_t task, int worker) {
-    totals[task] = reroute_run(runs[task], eagerness, workers[worker]);
-  });
+  Forecast forecast(graph_, supply_, loaded_, delays_);
+  std::vector<Totals> totals(graph_.zones());
+  for (int begin = 0, end = 0; begin < kSlots; begin = end) {
+    end = period_end(begin);
+    forecast.advance(begin);
+    runtime.for_each(graph_.zones(), [&](std::size_t origin, int worker) {
+      const Run run{static_cast<std::int32_t>(origin), begin, end};
+      totals[origin] += reroute_run(run, eagerness, forecast, workers[worker]);
+    });
+    for (Worker& worker : workers) {
+      forecast.apply(worker.changes);
+      worker.changes.clear();
+    }
+  }
   Totals sum;
-  for (const Totals& part : totals)
-    sum = {sum.fastest_h + part.fastest_h, sum.excess_h + part.excess_h};
+  for (const Totals& part : totals) sum += part;
   return sum.excess_h / std::max(sum.fastest_h, paths::kTieH);
 }
 

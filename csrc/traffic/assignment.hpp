@@ -6,6 +6,7 @@
 
 #include "common/runtime.hpp"
 #include "paths/batches.hpp"
+#include "traffic/forecast.hpp"
 #include "traffic/loading.hpp"
 #include "traffic/pace.hpp"
 #include "traffic/route_book.hpp"
@@ -34,15 +35,24 @@ class Assignment {
   struct Worker {
     paths::Searcher searcher;
     std::vector<std::int32_t> members{};
+    std::vector<std::int32_t> old_path{};
+    std::vector<Forecast::Change> changes{};
   };
   struct Totals {
+    void operator+=(const Totals& more) {
+      fastest_h += more.fastest_h;
+      excess_h += more.excess_h;
+    }
+
     double fastest_h = 0;
     double excess_h = 0;
   };
 
   void route_while_loading(Loading& loading, const Runtime& runtime);
-  std::vector<Run> runs_for_delays() const;
-  Totals reroute_run(const Run& run, double eagerness, Worker& worker);
+  int period_end(int begin) const;
+  Totals reroute_run(const Run& run, double eagerness, const Forecast& forecast, Worker& worker);
+  bool try_fastest(std::int32_t vehicle, double least_saving_h, const Forecast& forecast,
+                   Worker& worker) const;
   double time_on_route(std::int32_t vehicle, double depart_h, const paths::Tree& tree) const;
   void append_fastest(std::int32_t vehicle, paths::Searcher& searcher,
                       std::vector<Word>& words) const;

@@ -16,7 +16,7 @@ constexpr double kBurstH = kStepH;
 
 // Long enough for a jam to drain toward its real bottlenecks.
 constexpr std::int64_t kOverflowSteps = kStepsPerHour / 4;
-constexpr std::size_t kLookAhead = 6;
+constexpr std::size_t kLookAhead = 4;
 
 void prefetch([[maybe_unused]] const void* address) {
 #if defined(__GNUC__)
@@ -45,7 +45,7 @@ Loading::Loading(const paths::Graph& graph, const Supply& supply, const paths::J
     const double capacity_per_h = supply.capacity_per_h[graph.given_as[index]];
     Link& link = links_[index];
     link.free_flow_h = graph.links[index].free_flow_h;
-    link.headway_h = static_cast<float>(std::min<double>(1 / capacity_per_h, kHorizonH));
+    link.headway_h = supply.headway_h(graph.given_as[index]);
     const double storage = std::max(supply.storage[graph.given_as[index]],
                                     least_storage(capacity_per_h, link.free_flow_h));
     link.room = static_cast<std::int32_t>(std::ceil(std::min<double>(storage, INT32_MAX)));
@@ -129,7 +129,7 @@ inline void Loading::discharge(std::int32_t index, bool was_blocked) {
 
 void Loading::depart(double until_h) {
   for (; departed_ < journeys_.size() && journeys_.depart_h[departed_] < until_h; ++departed_) {
-    if (departed_ + kLookAhead < routes_.size()) prefetch(routes_[departed_ + kLookAhead]);
+    if (departed_ + 3 * kLookAhead < routes_.size()) prefetch(routes_[departed_ + 3 * kLookAhead]);
     RouteReader route(routes_[departed_]);
     const std::int32_t first =
         route.next_link(graph_, graph_.zone_node[journeys_.origin[departed_]]);
@@ -170,6 +170,18 @@ void Loading::break_gridlock() {
   for (const Blockage& blockage : retried_) waits_for_[blockage.link] = kNone;
 }
 
+// Fetches, one after another, the three things that a link due soon will read.
+inline void Loading::prepare(paths::Ints due) const {
+  if (due.size() <= 3 * kLookAhead) return;
+  prefetch(&links_[due[3 * kLookAhead]]);
+  const Vehicle& front = links_[due[2 * kLookAhead]].queue.front();
+  prefetch(&front);
+  prefetch(&front + 1);
+  const Link& link = links_[due[kLookAhead]];
+  const std::int32_t turn = first_turn(link.queue.front().turns, link.turn_bits);
+  prefetch(links_.data() + std::max(0, link.before_turns + turn));
+}
+
 void Loading::run_step() {
   // Those that have waited longest go first, so that the arms of a merge take turns.
   retried_.swap(stalled_);
@@ -184,13 +196,7 @@ void Loading::run_step() {
   // Links shorter than a step join this list while it is worked through.
   auto& due = calendar_[step_ & (kCalendarSteps - 1)];
   for (std::size_t place = 0; place < due.size(); ++place) {
-    if (place + 2 * kLookAhead < due.size()) prefetch(&links_[due[place + 2 * kLookAhead]]);
-    if (place + kLookAhead < due.size()) {
-      const auto* front =
-          reinterpret_cast<const char*>(&links_[due[place + kLookAhead]].queue.front());
-      prefetch(front);
-      prefetch(front + 47);
-    }
+    prepare(paths::Ints(due).subspan(place));
     discharge(due[place], false);
   }
   due.clear();

@@ -1,6 +1,7 @@
 // Moves vehicles along their routes through links with flow capacity, storage and spillback.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -19,6 +20,10 @@ inline constexpr int kHorizonH = 48;
 
 // By link, in the caller's order. Either may be infinite.
 struct Supply {
+  float headway_h(std::size_t link) const {
+    return static_cast<float>(std::min<double>(1 / capacity_per_h[link], kHorizonH));
+  }
+
   paths::Reals capacity_per_h;
   paths::Reals storage;  // vehicles in a standing queue
 };
@@ -74,6 +79,7 @@ class Loading {
   };
 
   void run_step();
+  void prepare(paths::Ints due) const;
   void depart(double until_h);
   void discharge(std::int32_t index, bool was_blocked);
   void enter(std::int32_t index, double clock_h, Vehicle vehicle);

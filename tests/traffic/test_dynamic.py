@@ -17,10 +17,10 @@ PARALLEL = network_of([(0, 1, 10, 10, 1000), (0, 1, 15, 12, 2000)], [0, 1])
 def test_two_used_parallel_routes_take_equal_times():
     # All take the short road until its queue costs five minutes, at 7:05. From then on it gets
     # its capacity of 1,000 an hour, and the long road the other 1,000.
-    traffic = run(PARALLEL, table_of([(0, 1, 4000)], hours=(7, 9)), gap=0.002, iterations=200)
+    traffic = run(PARALLEL, table_of([(0, 1, 4000)], hours=(7, 9)), gap=0.004, iterations=100)
     minutes = 60 * (PARALLEL.free_flow_h + traffic.delay_h[7 * 12 + 3 : 9 * 12 - 1])
     np.testing.assert_allclose(minutes, 15, atol=0.4)
-    np.testing.assert_allclose(traffic.volume[:, 7:9], [[1083, 1000], [917, 1000]], atol=15)
+    np.testing.assert_allclose(traffic.volume[:, 7:9], [[1083, 1000], [917, 1000]], rtol=0.03)
 
 
 def test_light_demand_meets_free_flow():

@@ -26,9 +26,9 @@ __all__ = ["check_capacities", "simulate"]
 # The worst congested cities take about twice their free-flow time at the peak, not all day.
 _OVERWHELMED_RATIO = 2
 # Route choice moves fewer vehicles after each iteration in which it overshot.
-_FIRST_EAGERNESS = 2.0
-_LEAST_EAGERNESS = 0.5
-_CAUTION = 0.8
+_FIRST_EAGERNESS = 3.0
+_LEAST_EAGERNESS = 1.0
+_CAUTION = 0.85
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ MOST_VEHICLES = 200_000_000
 _SEED = 2021
 # A weighted row of a trip list stands for trips at about its time, not for a convoy.
 _ROW_SPREAD_H = 0.25
+_TICKS_PER_H = 2**27
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,11 @@ def vehicles_of(trips: Trips, on_road: Flags) -> Vehicles:
             trips.depart_h[row] + (quantile - 0.5) * _ROW_SPREAD_H * (trips.count > 1)[row]
         ) % 24
     del quantile
-    order = np.argsort(depart_h, kind="stable")
-    row = row[order]
-    return Vehicles(trips.origin[row], trips.destination[row], depart_h[order])
+    # Sorting time and row as one integer is several times faster than a stable argsort.
+    keys = (depart_h * _TICKS_PER_H).astype(np.int64) << 31 | row
+    keys.sort()
+    row = (keys & (2**31 - 1)).astype(np.int32)
+    return Vehicles(trips.origin[row], trips.destination[row], (keys >> 31) / _TICKS_PER_H)
 
 
 def departure_assumptions(trips: Trips) -> Iterator[str]:

@@ -1,0 +1,68 @@
+"""The dynamic model on Chicago Sketch's day, alone and beside UXsim, and on the large demo."""
+
+import json
+from importlib.util import find_spec
+
+import pytest
+
+from benchmarks.measure import run_python
+from evopt._core.traffic import Assignment
+from evopt.scenario import Scenario
+from evopt.traffic.capacities import link_supply
+from evopt.traffic.vehicles import vehicles_of
+from tests.traffic.public import network_and_trips
+
+
+def in_own_process(engine, toml):
+    usage = run_python("-m", "benchmarks.traffic.one_run", engine, toml)
+    return json.loads(usage.output.splitlines()[-1]) | {"peak_mb": usage.peak_mb}
+
+
+def time_chicago(benchmark, toml):
+    """Times one loading pass, and notes what the whole equilibrium with its skims takes."""
+    network, trips = network_and_trips(Scenario.from_toml(toml))
+    cars = vehicles_of(trips, trips.origin != trips.destination)
+    assignment = Assignment(
+        network, *link_supply(network), cars.origin, cars.destination, cars.depart_h
+    )
+    # The first pass also finds the routes.
+    benchmark.pedantic(assignment.load, (2,), warmup_rounds=1, rounds=2)
+    whole = in_own_process("evopt", toml)
+    benchmark.extra_info.update(
+        loading_s=benchmark.stats["min"],
+        equilibrium_s=whole["seconds"],
+        **{key: whole[key] for key in ("peak_mb", "vehicles", "iterations", "gap")},
+    )
+    return whole
+
+
+def test_chicagos_day(benchmark, chicago_toml):
+    time_chicago(benchmark, chicago_toml)
+
+
+@pytest.mark.peers
+@pytest.mark.skipif(not find_spec("uxsim"), reason="needs uxsim, from the peers group")
+def test_chicagos_day_beside_uxsim(benchmark, chicago_toml):
+    ours = time_chicago(benchmark, chicago_toml)
+    theirs = in_own_process("uxsim", chicago_toml)
+    assert theirs["vehicles"] == pytest.approx(ours["vehicles"], abs=30)
+    benchmark.extra_info.update(
+        uxsim_pass_s=theirs["seconds"],
+        uxsim_peak_mb=theirs["peak_mb"],
+        uxsim_share_arrived=theirs["arrived"] / theirs["vehicles"],
+        loading_speedup=theirs["seconds"] / benchmark.stats["min"],
+        equilibrium_speedup_over_one_pass=theirs["seconds"] / ours["seconds"],
+    )
+
+
+@pytest.mark.scale
+def test_the_large_demo(benchmark, tmp_path):
+    command = ("-m", "evopt", "demo", "--size", "large", "-o", tmp_path, "--quiet")
+    usage = benchmark.pedantic(run_python, command, rounds=1)
+    summary = json.loads((tmp_path / "summary.json").read_bytes())
+    benchmark.extra_info.update(
+        process_s=usage.seconds,
+        peak_mb=usage.peak_mb,
+        traffic_s=summary["seconds"]["traffic"],
+        **{key: summary["traffic"][key] for key in ("vehicles", "iterations", "gap")},
+    )
