@@ -1,6 +1,7 @@
 import gzip
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -145,4 +146,6 @@ def test_guarded_text_reads_back(tmp_path):
 def test_a_table_of_many_blocks_keeps_its_ids(tmp_path):
     ids = [number // 100 for number in range(70_000)]
     path = put(tmp_path / "t.csv", "zone,name\n" + "".join(f"{z},{'x' * 130}\n" for z in ids))
-    assert read_table(Reading(), path, NAMES).ids("zone").by_row().tolist() == ids
+    table = read_table(Reading(), path, NAMES)
+    assert table.ids("zone").by_row().tolist() == table.numbers("zone").tolist() == ids
+    assert table.take(np.array(ids) % 400 == 5).ids("zone").texts == ["5", "405"]

@@ -10,7 +10,8 @@ import numpy as np
 
 from evopt.data.arrays import Flags, Floats, Indices, Offsets
 
-# A list of str, a NumPy array of numbers (NaN where empty), or an Arrow array of text.
+# A list of str, a NumPy array of numbers (NaN where empty), or an Arrow array of text, which
+# may be encoded by one dictionary for all its chunks.
 Cells: TypeAlias = Any
 
 
@@ -33,16 +34,23 @@ def plain_numbers(cells: Cells) -> Floats | None:
     try:
         if isinstance(cells, list | np.ndarray):
             return np.array(cells, dtype=np.float64)
+        if _is_coded(cells):
+            texts, codes = distinct(cells)
+            return np.array(texts, dtype=np.float64)[codes]
         return _joined(cells.cast("float64").chunks) if len(cells) else np.zeros(0)
     except ValueError:
         return None
 
 
-def maybe_blank(cells: Cells) -> Flags:
+def blank(cells: Cells) -> Flags:
     if isinstance(cells, np.ndarray):
         return np.asarray(cells != cells)
     if isinstance(cells, list) or not len(cells):
         return np.array([not text.strip() for text in cells], dtype=bool)
+    if _is_coded(cells):
+        texts, codes = distinct(cells)
+        empty = blank(texts)
+        return empty[codes] if empty.any() else np.zeros(len(codes), bool)
     import pyarrow.compute as pc
 
     return np.asarray(_joined(pc.binary_length(pc.ascii_trim_whitespace(cells)).chunks) == 0)
@@ -56,7 +64,9 @@ def take(cells: Cells, rows: Any) -> Cells:
     import pyarrow as pa
 
     buffer = pa.py_buffer(np.ascontiguousarray(rows, np.int64))
-    return cells.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, buffer]))
+    taken = cells.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, buffer]))
+    # A dictionary would keep the texts of the rows left behind.
+    return taken.cast("string") if _is_coded(taken) else taken
 
 
 def slices(data: bytes, edges: Offsets) -> Cells:
@@ -83,6 +93,10 @@ def as_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
     return str(value)
+
+
+def _is_coded(cells: Any) -> bool:
+    return hasattr(cells.type, "index_type")
 
 
 def _joined(chunks: list[Any]) -> Any:

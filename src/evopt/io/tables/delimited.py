@@ -24,10 +24,17 @@ def parse_delimited(data: bytes, name: str, known: Collection[str]) -> Grid:
     delimiter = _delimiter(sample, known)
     rows, ends = _sample_rows(sample, delimiter)
     top = header_row(rows, known, name)
-    body = memoryview(data)[sum(map(len, lines[: ends[top]])) :]
+    start = sum(map(len, lines[: ends[top]]))
+    body = memoryview(data)[start:]
     header = [cell.strip() for cell in rows[top]]
     # A spreadsheet counts records, which differ from lines where a cell holds a line break.
-    grid = _regular(body, name, header, delimiter, top + 2, quoted=b'"' in data)
+    numbered = {
+        at
+        for at, title in enumerate(header)
+        if plain_name(title) in known
+        and all("".join(r[at : at + 1]).isdigit() for r in rows[top + 1 :])
+    }
+    grid = _regular(body, name, header, delimiter, top + 2, numbered, data.find(b'"', start) >= 0)
     if grid is None:
         grid = _ragged(str(body, "utf-8"), name, header, delimiter, top + 2)
     mark = shown_mark({cell for row in rows[top + 1 :] for cell in row[:40]})
@@ -67,26 +74,34 @@ def _delimiter(lines: list[str], known: Collection[str]) -> str:
 
 
 def _regular(
-    body: memoryview, name: str, header: list[str], delimiter: str, first_row: int, *, quoted: bool
+    body: memoryview,
+    name: str,
+    header: list[str],
+    delimiter: str,
+    first_row: int,
+    numbered: set[int],
+    quoted: bool,
 ) -> Grid | None:
+    """The `numbered` columns look like ids, which Arrow's threads encode while they parse."""
     import pyarrow as pa
     from pyarrow import csv as arrow
 
     if delimiter == " " or (quoted and _oddly_quoted(bytes(body), delimiter)):
         return None
-    names = [str(number) for number in range(len(header))]
+    coded = pa.dictionary(pa.int32(), pa.string())
+    types = {str(at): coded if at in numbered else pa.string() for at in range(len(header))}
     try:
         table = arrow.read_csv(
             pa.py_buffer(body),
-            arrow.ReadOptions(column_names=names, block_size=1 << 22),
+            arrow.ReadOptions(column_names=list(types), block_size=1 << 22),
             arrow.ParseOptions(
                 delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False
             ),
-            arrow.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            arrow.ConvertOptions(column_types=types, check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    return Grid(name, header, table.columns, lambda row: row + first_row)
+    return Grid(name, header, table.unify_dictionaries().columns, lambda row: row + first_row)
 
 
 def _oddly_quoted(body: bytes, delimiter: str) -> bool:

@@ -39,12 +39,11 @@ class Grid:
         )
 
     def without_empty_rows(self) -> "Grid":
-        empty = np.arange(len(self))
-        for number, column in enumerate(self.columns):
-            empty = empty[raw.maybe_blank(raw.take(column, empty) if number else column)]
-            if not len(empty):
-                return self
-        return self.take(np.delete(np.arange(len(self)), empty))
+        empty = np.flatnonzero(raw.blank(self.columns[0] if self.columns else []))
+        for column in self.columns[1:]:
+            if len(empty):
+                empty = empty[raw.blank(raw.take(column, empty))]
+        return self.take(np.delete(np.arange(len(self)), empty)) if len(empty) else self
 
     def without_footer(self) -> "Grid":
         """Without the totals and notes that people put under a table."""

@@ -161,14 +161,14 @@ def _merged(origin: Indices, destination: Indices, counts: Floats, zones: int, n
     kept = (counts > 0) & (origin >= 0) & (destination >= 0)
     if not kept.all():
         origin, destination, counts = origin[kept], destination[kept], counts[kept]
-    cell = origin.astype(np.int64) * zones + destination
+    cell = origin * zones + destination  # the limit on zones keeps this within 32 bits
     if (cell[1:] > cell[:-1]).all():
         return Trips(origin, destination, counts)
     if zones**2 < 8 * len(cell):  # placing them is quicker than sorting
         dense = np.zeros(zones**2)
         dense[cell] = counts
-        cells = np.flatnonzero(dense)
-        totals = dense[cells]
+        filled = dense > 0
+        cells, totals = np.flatnonzero(filled).astype(np.int32), dense[filled]
     else:
         order = np.argsort(cell)
         cells, first = np.unique(cell[order], return_index=True)
@@ -177,4 +177,5 @@ def _merged(origin: Indices, destination: Indices, counts: Floats, zones: int, n
         warn(f"{name}: added up {counted(repeats, 'duplicate row')} for the same pair of zones.")
         order = np.argsort(counts)  # so that the sums do not depend on the order of the rows
         totals = np.asarray(np.bincount(np.searchsorted(cells, cell[order]), counts[order]), float)
-    return Trips((cells // zones).astype(np.int32), (cells % zones).astype(np.int32), totals)
+    origin = cells // zones
+    return Trips(origin, cells - origin * zones, totals)
