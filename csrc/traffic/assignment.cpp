@@ -196,8 +196,9 @@ Assignment::Totals Assignment::reroute_run(const Run& run, double eagerness,
     credit += eagerness * std::min(kLargestSaving, excess_h / (fastest_h + excess_h));
     if (credit < 1) return;
     credit -= 1;
-    if (try_fastest(vehicle, random.uniform() * excess_h, forecast, worker))
+    if (try_fastest(vehicle, random.uniform() * excess_h, forecast, worker)) {
       append_fastest(vehicle, worker.searcher, words);
+    }
   });
   return totals;
 }

@@ -8,7 +8,7 @@ import pytest
 
 from evopt._errors import InputError
 from evopt._journal import Journal, recording
-from evopt.io.traffic_files import NAMES, fingerprint, read_traffic, write_traffic
+from evopt.io.traffic_files import TRAFFIC_FILES, fingerprint, read_traffic, write_traffic
 from evopt.scenario.methods import TrafficSettings
 from evopt.traffic.freeflow import free_flow_traffic
 from evopt.traffic.trajectories import trajectories
@@ -44,7 +44,7 @@ def folder(tmp_path, traffic):
 
 
 def test_other_programs_can_read_the_files(folder, traffic):
-    assert sorted(path.name for path in folder.iterdir()) == sorted(NAMES)
+    assert sorted(path.name for path in folder.iterdir()) == sorted(TRAFFIC_FILES)
     with openmatrix.open_file(str(folder / "skims.omx")) as skims:
         assert skims.map_entries("zone") == [101, 102]
         assert skims["time__7"][0, 1] == pytest.approx(9 + 45, abs=0.2)

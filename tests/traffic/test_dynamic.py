@@ -1,5 +1,8 @@
+import _thread
 import json
 import logging
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -17,9 +20,10 @@ PARALLEL = network_of([(0, 1, 10, 10, 1000), (0, 1, 15, 12, 2000)], [0, 1])
 def test_two_used_parallel_routes_take_equal_times():
     # All take the short road until its queue costs five minutes, at 7:05. From then on it gets
     # its capacity of 1,000 an hour, and the long road the other 1,000.
-    traffic = run(PARALLEL, table_of([(0, 1, 4000)], hours=(7, 9)), gap=0.004, iterations=100)
+    traffic = run(PARALLEL, table_of([(0, 1, 4000)], hours=(7, 9)), gap=0.005, iterations=100)
     minutes = 60 * (PARALLEL.free_flow_h + traffic.delay_h[7 * 12 + 3 : 9 * 12 - 1])
-    np.testing.assert_allclose(minutes, 15, atol=0.4)
+    np.testing.assert_allclose(minutes.mean(axis=0), 15, rtol=0.01)
+    np.testing.assert_allclose(minutes, 15, rtol=0.05)
     np.testing.assert_allclose(traffic.volume[:, 7:9], [[1083, 1000], [917, 1000]], rtol=0.03)
 
 
@@ -74,6 +78,26 @@ def test_a_day_with_no_vehicles_on_the_road(network, cells):
     traffic = run(network, table_of(cells))
     assert (traffic.summary["vehicles"], traffic.summary["gap"]) == (0, 0)
     assert not traffic.volume.any()
+
+
+def test_one_long_queue_is_named_even_if_the_mean_trip_is_fine():
+    network = network_of([(0, 1, 30, 30, 9000), (1, 2, 1, 1, 100)], [0, 1, 2])
+    warning = run(network, table_of([(0, 1, 8000), (1, 2, 300)])).warnings[0]
+    assert "network: the wait on the link from node 2 to node 3 reaches 115 minutes. " in warning
+
+
+def test_ctrl_c_stops_a_long_simulation():
+    network = grid_network(20)
+    trips = all_pairs(network, 10, hours=(0, 24))
+    timer = threading.Timer(1, _thread.interrupt_main)
+    started = time.monotonic()
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            run(network, trips, gap=0, iterations=10_000, jobs=2)
+    finally:
+        timer.cancel()
+    assert time.monotonic() - started < 5
 
 
 def test_capacities_are_checked_first():

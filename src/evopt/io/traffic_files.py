@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FORMAT = 1
-NAMES = ("skims.omx", "links.csv", "trajectories.parquet", "summary.json", "traffic.npz")
+TRAFFIC_FILES = ("skims.omx", "links.csv", "trajectories.parquet", "summary.json", "traffic.npz")
 _EVS_AT_ONCE = 50_000
 _AGAIN = "Run `evopt traffic` again, or remove traffic.reuse."
 
@@ -74,7 +74,7 @@ def write_traffic(
     fingerprint: str,
     journal: Journal,
 ) -> None:
-    """Write NAMES into a folder that exists."""
+    """Write TRAFFIC_FILES into a folder that exists."""
     from evopt.io.writing import write_csv, write_json
 
     write_skims(folder / "skims.omx", traffic.skims, zones.ids)

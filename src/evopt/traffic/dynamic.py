@@ -25,6 +25,7 @@ __all__ = ["check_capacities", "simulate"]
 
 # The worst congested cities take about twice their free-flow time at the peak, not all day.
 _OVERWHELMED_RATIO = 2
+_OVERWHELMED_WAIT_H = 1
 # Route choice moves fewer vehicles after each iteration in which it overshot.
 _FIRST_EAGERNESS = 3.0
 _LEAST_EAGERNESS = 1.0
@@ -70,7 +71,7 @@ def simulate(
         mean_free_flow_h=float(free_flow_h) / max(count, 1),
         gaps=gaps,
     )
-    warnings = tuple(_troubles(summary, settings))
+    warnings = tuple(_troubles(summary, network, best.delay_h, settings))
     for text in warnings:
         warn(text)
     progress("Skimming the congested network")
@@ -108,7 +109,9 @@ def _by_hour(table: NDArray[Any]) -> Floats:
     return sums
 
 
-def _troubles(summary: dict[str, Any], settings: TrafficSettings) -> Iterator[str]:
+def _troubles(
+    summary: dict[str, Any], network: Network, delay_h: Delays, settings: TrafficSettings
+) -> Iterator[str]:
     mean_min, free_flow_min = summary["mean_trip_min"], summary["mean_free_flow_min"]
     signs = []
     if summary["stuck"]:
@@ -121,10 +124,17 @@ def _troubles(summary: dict[str, Any], settings: TrafficSettings) -> Iterator[st
         signs.append(
             f"the mean trip takes {mean_min:,.0f} minutes ({free_flow_min:,.0f} at free flow)"
         )
+    if delay_h.max(initial=0) > _OVERWHELMED_WAIT_H:
+        link = delay_h.max(axis=0).argmax()
+        tail, head = network.node_ids[[network.from_node[link], network.to_node[link]]]
+        signs.append(
+            f"the wait on the link from node {tail} to node {head} reaches "
+            f"{60 * delay_h.max():,.0f} minutes"
+        )
     if signs:
         yield (
-            f"Demand overwhelms the network: {', and '.join(signs)}. Travel times are not to be "
-            "trusted. Check that capacities are vehicles an hour (network.capacity_per), and the "
+            f"Demand overwhelms the network: {'; '.join(signs)}. Travel times may be far "
+            "too long. Check that capacities are vehicles an hour (network.capacity_per), and the "
             'demand (demand.daily_trips, demand.hours), or set traffic.model = "free-flow".'
         )
     if summary["gap"] > settings.gap:
