@@ -1,4 +1,7 @@
-"""Damaged input gives a sound result or an InputError, and nothing else."""
+"""Damaged input gives a sound result or an InputError, and nothing else.
+
+Set MUTATIONS to the number of examples for a longer search.
+"""
 
 import gzip
 import io

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import evopt
 from evopt.io.init import write_scenario
 from evopt.io.inputs import read_inputs
 from evopt.scenario import Scenario
@@ -91,3 +92,34 @@ def test_roanoke_skims_as_its_authors_published(data_dir, scenario_of):
     ours = skims_of(read_inputs(scenario)).time_h[0] * 60
     theirs = pd.read_csv(published, index_col=0).to_numpy()
     assert np.abs(ours - theirs)[~np.eye(len(ours), dtype=bool)].max() < 0.00501
+
+
+def test_shuffling_and_relabelling_change_no_optimum(data_dir):
+    source = data_dir / "dialects" / "gmns-plus-anaheim"
+    nodes, links = (pd.read_csv(source / f"{name}.csv") for name in ("node", "link"))
+    rng = np.random.default_rng(2)
+    evs = pd.DataFrame(
+        {
+            "origin": rng.integers(1, 39, 300),
+            "destination": rng.integers(1, 39, 300),
+            "depart_h": rng.uniform(0, 24, 300),
+            "initial_soc": rng.uniform(0.1, 0.2, 300),
+            "desired_soc": 0.3,
+        }
+    )
+    names = {node: f"n{new}" for node, new in enumerate(rng.permutation(417))}
+
+    def disguised(frame, *columns):
+        frame = frame.assign(**{column: frame[column].map(names) for column in columns})
+        return frame.sample(frac=1, random_state=0)
+
+    def optimum(**tables):
+        settings = {"traffic.model": "free-flow", "plan.model": "decomposed", "plan.gap": 0}
+        scenario = Scenario.from_tables(**tables, overrides=settings | {"evaluation.days": 0})
+        return evopt.plan(scenario).summary["location"]["objective"]
+
+    assert optimum(
+        nodes=disguised(nodes, "node_id", "zone_id"),
+        links=disguised(links, "from_node_id", "to_node_id"),
+        evs=disguised(evs, "origin", "destination"),
+    ) == pytest.approx(optimum(nodes=nodes, links=links, evs=evs), rel=1e-9)

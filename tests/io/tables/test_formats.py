@@ -131,6 +131,13 @@ def test_faults_name_their_place(tmp_path, content, message):
     assert message in str(caught.value)
 
 
+def test_a_short_row_is_pointed_out(tmp_path):
+    path = put(tmp_path / "t.csv", CLEAN.replace("Café Zürich,", "") + "Source: county")
+    with recording() as journal:
+        assert len(read_table(Reading(), path, NAMES)) == 2
+    assert "rows 2 are shorter than the header" in journal.warnings[0]
+
+
 def test_a_missing_file_suggests_its_neighbour(tmp_path):
     put(tmp_path / "zones.csv", CLEAN)
     with pytest.raises(InputError, match=r"no such file\. Did you mean zones"):

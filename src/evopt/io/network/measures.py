@@ -181,18 +181,22 @@ def _free_flow_h(
     return hours
 
 
+def _declared(reading: Reading, roads: Roads, key: str) -> str | None:
+    if key not in roads.declared:
+        return None
+    unit, source = roads.declared[key]
+    reading.infer(f"network.{key}", unit, f"{source} says so")
+    return unit
+
+
 def _speed_unit(
     reading: Reading, roads: Roads, settings: NetworkSettings, length_mi: Floats, length_unit: str
 ) -> str:
     key = "network.speed_unit"
     follows = "mph" if length_unit in ("mi", "ft") else "km/h"
     typical = _median(roads.speed)
-    if settings.speed_unit:
-        return settings.speed_unit
-    if "speed_unit" in roads.declared:
-        unit, source = roads.declared["speed_unit"]
-        reading.infer(key, unit, f"{source} says so")
-        return unit
+    if stated := settings.speed_unit or _declared(reading, roads, "speed_unit"):
+        return stated
     per_mph = _median(roads.speed * roads.time / 60 / length_mi)
     for unit, factor in PER_MPH.items():
         if abs(per_mph / factor - 1) < 0.05:
@@ -207,12 +211,8 @@ def _speed_unit(
 
 def _time_unit(reading: Reading, roads: Roads, settings: NetworkSettings, length_mi: Floats) -> str:
     key = "network.time_unit"
-    if settings.time_unit:
-        return settings.time_unit
-    if "time_unit" in roads.declared:
-        unit, source = roads.declared["time_unit"]
-        reading.infer(key, unit, f"{source} says so")
-        return unit
+    if stated := settings.time_unit or _declared(reading, roads, "time_unit"):
+        return stated
     pace = _median(length_mi / roads.time)
     unit = next((u for u, per in PER_HOUR.items() if _within(pace * per, POSSIBLE_MPH)), "min")
     if np.isfinite(pace):

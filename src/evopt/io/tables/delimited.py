@@ -9,7 +9,9 @@ from dataclasses import replace
 from itertools import islice
 
 from evopt._errors import InputError
-from evopt.io.tables.grid import ROWS_SEARCHED, Grid, grid_of_rows, header_row, plain_name
+from evopt._journal import warn
+from evopt.io.reading import listing
+from evopt.io.tables.grid import NOTE, ROWS_SEARCHED, Grid, grid_of_rows, header_row, plain_name
 from evopt.io.tables.notation import shown_mark
 
 _DELIMITERS = ",;\t| "
@@ -138,11 +140,17 @@ def _ragged(text: str, name: str, header: list[str], delimiter: str, first_row: 
                 f"{name}, row {number}: {len(row)} cells under a header of {width}. Put quotes "
                 f"round any value that contains {delimiter!r}, or remove the extra cell."
             )
-    # Some programs leave off every row's empty cells, but one short row has lost something.
+    # Some programs leave off a row's last empty cells, but a short row may also have lost one.
     short = [at for at, row in enumerate(rows) if len(row) < width and header[len(row)]]
+    short = [at for at in short if not NOTE.match(rows[at][0])]
     if short == [len(rows) - 1] and len(rows) > 1 and not text.endswith(("\n", "\r")):
         raise InputError(
             f"{name}, row {numbers[-1]}, column {header[len(rows[-1])]}: the row ends early, so "
             "the file looks truncated. Complete that row, or export the file again."
+        )
+    if short:
+        warn(
+            f"{name}: rows {listing(numbers[at] for at in short)} are shorter than the header, and "
+            "their last cells were taken as empty. Check that none is missing in the middle."
         )
     return grid_of_rows(name, header, rows, numbers)

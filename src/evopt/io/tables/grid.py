@@ -16,7 +16,7 @@ from evopt.io.tables.cells import Cells
 
 ROWS_SEARCHED = 60
 TOTALS = ("total", "totals", "sum", "grandtotal")
-_NOTE = re.compile(r"(sources?|notes?)\s*:|```$|\* ", re.IGNORECASE)
+NOTE = re.compile(r"(sources?|notes?)\s*:|```$|\* ", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Grid:
             first, *others = [text for text in texts if text] or [""]
             if plain_name(first) in TOTALS and not any(re.search("[A-Za-z]{2}", t) for t in others):
                 assume(f"{self.name}: row {self.row_of(end - 1)} holds totals, and was left out.")
-            elif others or not _NOTE.match(first):
+            elif others or not NOTE.match(first):
                 break
             end -= 1
         return self if end == len(self) else self.take(np.arange(end))
