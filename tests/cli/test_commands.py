@@ -34,7 +34,8 @@ def test_the_demo_is_labelled_repeats_and_leaves_a_template(tmp_path):
     assert "This city is generated" in (tmp_path / "report.html").read_text(encoding="utf-8")
     stations = (tmp_path / "stations.csv").read_bytes()
     evopt("demo", "--size", "small", "-o", tmp_path, "--jobs", 1)
-    evopt("plan", tmp_path / "inputs" / "scenario.toml", "-o", tmp_path / "own")
+    shown = evopt("plan", tmp_path / "inputs" / "scenario.toml", "-o", tmp_path / "own").stdout
+    assert "This city is generated" in shown
     assert (
         contents(tmp_path)["stations.csv"] == contents(tmp_path / "own")["stations.csv"] == stations
     )

@@ -42,13 +42,10 @@ def run(
     jobs: int | None,
     folder: Path | None = None,
     report: bool = True,
-    label: str = "",
 ) -> Plan:
     """Plan, or evaluate a proposal. With a folder, check it first and write to it last."""
     require_scenario(scenario)
     with recording() as journal:
-        if label:
-            assume(label)
         if proposal is not None and scenario.evaluation.days == 0:
             scenario = scenario.with_overrides({"evaluation.days": None})
             assume(

@@ -9,6 +9,7 @@ from evopt.data.places import Skims
 from evopt.data.traffic import Traffic
 from evopt.io.folder import SIMULATION_FILES
 from evopt.io.inputs import read_inputs
+from evopt.io.limits import require_skims
 from evopt.planning.checks import drop_unreachable
 from evopt.scenario import Scenario, file_of
 from evopt.traffic.departures import with_departures
@@ -98,6 +99,7 @@ def traffic_of(scenario: Scenario, city: City, jobs: int) -> Traffic | None:
     from evopt.traffic.dynamic import simulate
 
     assert inputs.trips is not None
+    require_skims(len(inputs.zones), intervals_of(scenario), 'traffic.model = "dynamic"')
     with stage("traffic", "Simulating the day's traffic"):
         return simulate(
             inputs.network, inputs.trips, scenario.traffic, intervals_of(scenario), jobs

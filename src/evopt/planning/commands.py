@@ -91,5 +91,4 @@ def demo(
     with ResultFolder(folder / "inputs", inputs=(), editable=True).replacing() as staging:
         name = write_city(size, staging).name
     scenario = Scenario.from_toml(folder / "inputs" / name, overrides)
-    label = "This city is generated: its roads, land use and trips describe no real place."
-    return run(scenario, None, jobs, folder, report, label)
+    return run(scenario, None, jobs, folder, report)

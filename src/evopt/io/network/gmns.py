@@ -215,9 +215,12 @@ def _beside(
 
 
 def _config(reading: Reading, folder: Path | None) -> dict[str, tuple[str, str]]:
-    table = _beside(reading, folder, "config", {"long_length": "", "speed": "", "crs": ""})
+    columns = dict.fromkeys(("dataset_name", "long_length", "speed", "crs"), "")
+    table = _beside(reading, folder, "config", columns)
     if table is None or not len(table):
         return {}
+    if table.words("dataset_name")[0].endswith("(not a real place)"):  # as `evopt demo` writes it
+        assume("This city is generated: its roads, land use and trips describe no real place.")
     declared, name = {}, Path(table.name).name
     if crs := table.ids("crs", optional=True).by_row()[0]:
         declared["crs"] = (str(crs), name)
