@@ -47,7 +47,7 @@ class Terminal(logging.Handler):
         if self._quiet:
             return
         self.stop_spinner()
-        indent = max([14, *(len(label) + 2 for label, _ in rows)])
+        indent = max([15, *(len(label) + 2 for label, _ in rows)])
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
         for label, text in rows:
             lines = textwrap.wrap(

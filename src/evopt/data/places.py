@@ -51,7 +51,7 @@ class Skims:
 
     def period_at(self, hour: Floats) -> Indices:
         interval = np.floor(hour / self.interval_h).astype(np.int64)
-        return self.period_of_interval[interval % len(self.period_of_interval)]
+        return self.period_of_interval.take(interval, mode="wrap")
 
 
 def fill_diagonal(skim: Floats) -> None:
