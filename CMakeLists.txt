@@ -19,6 +19,9 @@ file(GLOB kernel_sources CONFIGURE_DEPENDS csrc/*/*.cpp)
 add_library(kernels STATIC ${kernel_sources})
 target_include_directories(kernels PUBLIC csrc)
 target_link_libraries(kernels PUBLIC Threads::Threads)
+# Parsing the standard headers would otherwise be half of the build.
+target_precompile_headers(kernels PRIVATE csrc/common/runtime.hpp
+  <cmath> <functional> <map> <memory> <numeric> <optional> <queue> <span> <unordered_map>)
 
 if(MSVC)
   target_compile_options(kernels PUBLIC /utf-8 PRIVATE /W3 $<$<BOOL:${EVOPT_WERROR}>:/WX>)
@@ -43,5 +46,7 @@ foreach(binding IN LISTS bindings)
   python_add_library(${name} MODULE ${generated} WITH_SOABI USE_SABI 3.11)
   target_include_directories(${name} PRIVATE src/evopt/_core)
   target_link_libraries(${name} PRIVATE kernels)
+  # Bindings have no hot loop, and are the slowest files to optimise.
+  target_compile_options(${name} PRIVATE $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O1>)
   install(TARGETS ${name} DESTINATION evopt/_core)
 endforeach()

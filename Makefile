@@ -4,6 +4,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 BUILD := $(PIP) --no-build-isolation
+# What to install and test: this checkout, or a wheel that was built from it.
+PACKAGE ?= .
 # Which benchmarks to run: BENCH=peers, BENCH=scale, or BENCH= for all.
 BENCH ?= not peers and not scale
 # The tests that reach the kernels most directly.
@@ -75,5 +77,5 @@ check-wheel:
 
 .venv/installed: .venv/tools $(SOURCES)
 	@echo "Installing evopt; the first build takes a few minutes."
-	$(BUILD) -C build-dir=build/release .
+	$(BUILD) -C build-dir=build/release $(PACKAGE)
 	touch $@

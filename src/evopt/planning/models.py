@@ -66,7 +66,7 @@ def locate_stations(study: Study) -> Location:
 def _decomposed(study: Study, location: Location) -> Decision:
     scenario, day = study.scenario, study.planning_days(1)[0]
     if location.gap > scenario.plan.gap + 1e-9:
-        cause = "annealing alone" if scenario.plan.solver == "annealing" else "plan.time_limit_s"
+        cause = "annealing alone" if scenario.plan.solver == "annealing" else "the search"
         warn(
             f"The sites are proven within {location.gap:.3%} of the best, not the "
             f"{scenario.plan.gap:.3%} of plan.gap: {cause} went no further."

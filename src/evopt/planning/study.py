@@ -18,7 +18,7 @@ from evopt.siting.problem import LocationProblem
 from evopt.traffic.trajectories import crossings
 
 # Few EVs are ever sent further down their list, and the search extends those that are.
-_FIRST_OPTIONS = 32
+_FIRST_OPTIONS = 16
 
 
 class Study:

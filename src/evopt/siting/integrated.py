@@ -14,8 +14,7 @@ from evopt.siting.integrated_informed import InformedSearch
 from evopt.siting.options import ChargingModel
 from evopt.siting.replay import Choice
 
-# The relaxation is some percent below the optimum, so its last hundredths are not worth many steps.
-_BOUND_STEPS = 120
+_BOUND_STEPS = 120  # it stops sooner once it has converged
 # Every set of sites is priced while sets x EVs stays under this, up to a number of sites.
 _EXHAUSTIVE_WORK = 8_000_000
 _EXHAUSTIVE_SITES = 14
