@@ -89,6 +89,11 @@ def test_the_location_objective_is_stations_plus_charging_and_detours():
     assert summary["objective"] is None
 
 
+def test_a_gap_that_was_not_proven_is_a_warning():
+    summary = evopt.plan(town({"plan.model": "decomposed", "plan.time_limit_s": 1e-9})).summary
+    assert f"only to within {summary['location']['gap']:.3%}" in summary["warnings"][0]
+
+
 def test_on_one_day_the_whole_objective_is_that_days_cost():
     for scenario in (town({"plan.days": 1}), MODELS["enumeration"]()):
         summary = evopt.plan(scenario).summary

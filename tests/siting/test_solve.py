@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import evopt
-from evopt import _journal
 from evopt.planning.study import Study
 from evopt.siting import solve
 from evopt.siting.solve import bound_location, solve_location
@@ -115,13 +114,10 @@ def test_no_time_still_gives_a_plan_within_the_limit_at_its_true_cost(solver):
     assert found.lower_bound <= solve_location(problem).objective
 
 
-def test_a_limit_that_is_slow_to_prove_settles_for_its_gap_and_says_so(monkeypatch):
+def test_a_limit_that_is_slow_to_prove_settles_for_its_gap(monkeypatch):
     monkeypatch.setattr(solve, "_PATIENCE_UNDER_LIMIT", 1000)
     problem = problem_of(*tangle(0, 120, 30), unserved=30, max_new=12)
-    with _journal.recording() as journal:
-        found = solve_location(problem)
-    assert found.gap > 0.002
-    assert f"within {found.gap:.2%}" in journal.warnings[0]
+    assert solve_location(problem).gap > 0.002
     assert solve_location(problem, time_limit_s=600).gap <= 0.002
 
 

@@ -17,6 +17,7 @@ from evopt.planning.preflight import check_plannable
 from evopt.planning.sites import list_of
 from evopt.planning.stations import Outcome, Stations, by_interval, cells, interval_of
 from evopt.planning.study import Study
+from evopt.scenario import Scenario
 from evopt.siting.integrated import solve_whole
 from evopt.siting.problem import Location
 from evopt.siting.solve import solve_location
@@ -50,15 +51,28 @@ def decide(study: Study, location: Location | None = None) -> Decision:
     return _integrated(study, location, time_left_s)
 
 
+def location_effort(scenario: Scenario) -> tuple[str, float | None]:
+    """The solver and its time limit. The integrated model needs a start more than a proof."""
+    plan = scenario.plan
+    if plan.model != "integrated":
+        return plan.solver, plan.time_limit_s
+    slow_to_prove = plan.solver == "auto" and plan.max_stations is not None
+    return (
+        "annealing" if slow_to_prove else plan.solver,
+        plan.time_limit_s and plan.time_limit_s / 3,
+    )
+
+
 def locate_stations(study: Study) -> Location:
-    plan, problem = study.scenario.plan, study.location_problem()
+    scenario, problem = study.scenario, study.location_problem()
+    solver, time_limit_s = location_effort(scenario)
     with stage("location", "Choosing sites"):
         return solve_location(
             problem,
-            solver=plan.solver,
-            gap=plan.gap,
-            time_limit_s=plan.time_limit_s,
-            seed=study.scenario.seed,
+            solver=solver,
+            gap=scenario.plan.gap,
+            time_limit_s=time_limit_s,
+            seed=scenario.seed,
             jobs=study.jobs,
         )
 
@@ -66,10 +80,12 @@ def locate_stations(study: Study) -> Location:
 def _decomposed(study: Study, location: Location) -> Decision:
     scenario, day = study.scenario, study.planning_days(1)[0]
     if location.gap > scenario.plan.gap + 1e-9:
-        cause = "annealing alone" if scenario.plan.solver == "annealing" else "the search"
+        remedy = "allow more time with plan.time_limit_s"
+        if scenario.plan.solver == "annealing":
+            remedy = 'set plan.solver = "auto"'
         warn(
-            f"The sites are proven within {location.gap:.3%} of the best, not the "
-            f"{scenario.plan.gap:.3%} of plan.gap: {cause} went no further."
+            f"The sites are proven only to within {location.gap:.3%} of the best, and plan.gap "
+            f"asks for {scenario.plan.gap:.3%}. For a closer proof, {remedy}."
         )
     with stage("sizing", "Sizing the stations"):
         used = np.isin(np.arange(len(study.sites)), location.assignment) | study.sites.exists

@@ -34,11 +34,6 @@ def solve_location(
         patient = problem.max_new is None or time_limit_s is not None
         _branch(search, gap, math.inf if patient else _PATIENCE_UNDER_LIMIT)
         if not (patient or search.proves(gap)) and search.work >= _PATIENCE_UNDER_LIMIT:
-            _journal.warn(
-                f"With plan.max_stations = {problem.max_new}, the choice of sites is proven only "
-                f"to within {search.gap:.2%} of the best. To search for longer, set "
-                "plan.time_limit_s."
-            )
             return search.result("annealing")
     needs_highs = solver == "milp" or (solver == "auto" and not search.proves(gap))
     if not needs_highs or search.seconds_left <= 0:

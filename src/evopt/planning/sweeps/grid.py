@@ -11,6 +11,7 @@ from typing import Any
 import joblib
 
 from evopt._errors import InputError
+from evopt.planning.models import location_effort
 from evopt.scenario import Scenario, fleet_of, stated
 from evopt.scenario.base import Held
 
@@ -90,7 +91,7 @@ class Keys:
         return self._key(scenario, _AFTER_DEMAND)
 
     def location(self, scenario: Scenario) -> str:
-        return self._key(scenario, _AFTER_LOCATION)
+        return self._key(scenario, _AFTER_LOCATION, location_effort(scenario))
 
     def run(self, scenario: Scenario, inputs_digest: str) -> str:
         return self._key(scenario, (), inputs_digest)
