@@ -16,7 +16,7 @@ class Knapsack {
       : stations_(stations), daily_share_(daily_share), spare_(budget) {
     for (Station* station : stations) {
       chargers_.push_back(station->size(price));
-      spare_ -= station->capital(chargers_.back());
+      spare_ -= station->supply().capital(chargers_.back());
     }
   }
 
@@ -24,15 +24,14 @@ class Knapsack {
   void sell() {
     Steps steps;
     const auto offer = [&](std::size_t at) {
-      if (chargers_[at] == stations_[at]->fewest() || each(at) == 0) return;
+      if (chargers_[at] == stations_[at]->supply().fewest() || each(at, chargers_[at]) == 0) return;
       steps.emplace(-worth(at, chargers_[at]), at);
     };
     for (std::size_t at = 0; spare_ < 0 && at < stations_.size(); ++at) offer(at);
     while (spare_ < 0 && !steps.empty()) {
       const std::size_t at = steps.top().second;
       steps.pop();
-      spare_ += each(at);
-      --chargers_[at];
+      spare_ += each(at, chargers_[at]--);
       offer(at);
     }
   }
@@ -42,7 +41,7 @@ class Knapsack {
   double buy() {
     Steps steps;
     const auto offer = [&](std::size_t at) {
-      if (chargers_[at] == stations_[at]->most() || each(at) == 0) return;
+      if (chargers_[at] == stations_[at]->supply().most()) return;
       const double saving = worth(at, chargers_[at] + 1);
       if (saving > daily_share_) steps.emplace(saving, at);
     };
@@ -51,12 +50,11 @@ class Knapsack {
     while (!steps.empty()) {
       const auto [saving, at] = steps.top();
       steps.pop();
-      if (each(at) > spare_) {
+      if (each(at, chargers_[at] + 1) > spare_) {
         price = std::max(price, saving);
         continue;
       }
-      spare_ -= each(at);
-      ++chargers_[at];
+      spare_ -= each(at, ++chargers_[at]);
       offer(at);
     }
     return price;
@@ -75,9 +73,10 @@ class Knapsack {
       best.cost = so_far;
       return;
     }
-    const std::int32_t fewest = stations_[at]->fewest(), wanted = stations_[at]->size(daily_share_);
+    const std::int32_t fewest = stations_[at]->supply().fewest(),
+                       wanted = stations_[at]->size(daily_share_);
     for (std::int32_t count = fewest; count <= wanted; ++count) {
-      const double spent = each(at) * (count - fewest);
+      const double spent = capital(at, count) - capital(at, fewest);
       if (spent > spare) break;
       chargers_[at] = count;
       try_all(at + 1, spare - spent, so_far + cost(at, count), best);
@@ -87,15 +86,20 @@ class Knapsack {
  private:
   using Steps = std::priority_queue<std::pair<double, std::size_t>>;
 
-  double each(std::size_t at) const { return stations_[at]->charger_capital(); }
-
-  // What the station's `count`th charger saves a day, for each unit of its price.
-  double worth(std::size_t at, std::int32_t count) {
-    return (stations_[at]->queue_cost(count - 1) - stations_[at]->queue_cost(count)) / each(at);
+  double capital(std::size_t at, std::int32_t count) const {
+    return stations_[at]->supply().capital(count);
+  }
+  double cost(std::size_t at, std::int32_t count) {
+    return stations_[at]->cost(daily_share_, count);
   }
 
-  double cost(std::size_t at, std::int32_t count) {
-    return daily_share_ * stations_[at]->capital(count) + stations_[at]->queue_cost(count);
+  // The price of the station's `count`th charger, and what it saves a day for each unit of that.
+  double each(std::size_t at, std::int32_t count) const {
+    return capital(at, count) - capital(at, count - 1);
+  }
+  double worth(std::size_t at, std::int32_t count) {
+    const double saving = stations_[at]->queue_cost(count - 1) - stations_[at]->queue_cost(count);
+    return saving > 0 ? saving / std::max(each(at, count), 1e-100) : 0;
   }
 
   std::span<Station* const> stations_;
@@ -108,7 +112,8 @@ class Knapsack {
 Allocation allocate(std::span<Station* const> stations, double daily_share, double budget,
                     double price_guess) {
   double spare = budget;
-  for (const Station* station : stations) spare -= station->capital(station->fewest());
+  for (const Station* station : stations)
+    spare -= station->supply().capital(station->supply().fewest());
   if (spare < 0) return {};
   if (budget == options::kNever) {
     return Knapsack(stations, daily_share, budget, daily_share).result(daily_share);
@@ -120,11 +125,20 @@ Allocation allocate(std::span<Station* const> stations, double daily_share, doub
   if (stations.size() > kStationsTried) return best;
   double combinations = 1;
   for (Station* station : stations) {
-    combinations *= station->size(daily_share) - station->fewest() + 1;
+    combinations *= station->size(daily_share) - station->supply().fewest() + 1;
     if (combinations > kCombinationsTried) return best;
   }
   knapsack.try_all(0, spare, 0, best);
   return best;
+}
+
+std::vector<std::int32_t> by_site(std::span<Station* const> stations, const Allocation& sized,
+                                  std::size_t sites) {
+  std::vector<std::int32_t> chargers(sites);
+  for (std::size_t at = 0; at < stations.size(); ++at) {
+    stations[at]->supply().split(sized.chargers[at], chargers);
+  }
+  return chargers;
 }
 
 }  // namespace evopt::integrated

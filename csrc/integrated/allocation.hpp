@@ -18,4 +18,7 @@ struct Allocation {
 Allocation allocate(std::span<Station* const> stations, double daily_share, double budget,
                     double price_guess);
 
+std::vector<std::int32_t> by_site(std::span<Station* const> stations, const Allocation& sized,
+                                  std::size_t sites);
+
 }  // namespace evopt::integrated

@@ -22,13 +22,13 @@ class Forecast {
     double steepness = 0;  // the power by which the queue grows with the work for each charger
   };
 
-  // The cost of `site` with this much work, scaled from a station that was simulated.
-  double scaled_cost(std::size_t site, double work_h, const Load& like) const;
+  // The cost of a pool with this much work, scaled from a station that was simulated.
+  double scaled_cost(const Supply& supply, double work_h, const Load& like) const;
 
   const Problem* problem_;
-  const Layout* layout_;
+  Layout* layout_;
   double price_, mean_station_cost_ = 0;
-  std::vector<Load> loads_;  // by site
+  std::vector<Load> loads_;  // by pool
 };
 
 }  // namespace evopt::integrated

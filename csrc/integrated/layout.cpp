@@ -15,51 +15,56 @@ Layout::Layout(const options::ChargingModel& model, const Problem& problem,
                std::span<const std::uint8_t> open, const Runtime& runtime)
     : problem_(problem),
       runtime_(runtime),
-      preferences_(model, problem.evs, kFirstListLength),
-      listings_(problem.sites()),
+      preferences_(model, problem.evs, kFirstListLength, problem.most_options),
+      listings_(model.sites()),
       listed_(problem.evs.size()),
       day_(problem.evs.size()),
       choices_(problem.evs.size()),
-      stations_(problem.sites()),
+      stations_(model.sites()),
+      members_(model.sites()),
+      open_(open.begin(), open.end()),
       per_day_(1 / static_cast<double>(problem.days())) {
   for (std::size_t day = 0; day < problem.days(); ++day) {
     std::fill(day_.begin() + problem.day_start[day], day_.begin() + problem.day_start[day + 1],
               static_cast<std::int32_t>(day));
   }
   for (std::size_t site = 0; site < problem.sites(); ++site) {
-    if (open[site] || problem.exists(site)) stations_[site].emplace();
+    members_[problem.pool_of[site]].push_back(static_cast<std::int32_t>(site));
+    if (problem.exists(site)) open_[site] = 1;
+    if (is_open(site)) stations_[problem.pool_of[site]].emplace();
   }
   std::vector<std::int32_t> everyone(problem.evs.size());
   std::iota(everyone.begin(), everyone.end(), 0);
   choose(everyone);
 
-  std::vector<std::vector<Stay>> stays(problem.sites());
+  std::vector<std::vector<Stay>> stays(pools());
   for (const std::int32_t ev : everyone) {
     const Choice& choice = choices_[ev];
     travel_cost_ += per_day_ * choice.first_cost;
-    if (choice.site >= 0) stays[choice.site].push_back(stay(ev, choice.first_rank));
+    if (choice.pool >= 0) stays[choice.pool].push_back(stay(ev, choice.first_rank));
   }
-  runtime.for_each(problem.sites(), [&](std::size_t site, int) {
-    if (!is_open(site)) return;
-    std::sort(stays[site].begin(), stays[site].end());
-    stations_[site] = Station(problem, model.value_of_time(), site, std::move(stays[site]), 0);
-    stations_[site]->size(problem.daily_share);
+  runtime.for_each(pools(), [&](std::size_t pool, int) {
+    if (!serves(pool)) return;
+    std::sort(stays[pool].begin(), stays[pool].end());
+    stations_[pool] =
+        Station(pool, supply(pool), std::move(stays[pool]), model.value_of_time(), problem.days());
+    stations_[pool]->size(problem.daily_share);
   });
 }
 
 void Layout::choose(std::span<const std::int32_t> evs) {
   constexpr std::size_t kBlock = 1024;
   runtime_.for_blocks(evs.size(), kBlock, [&](std::size_t begin, std::size_t end, int) {
-    options::Preferences::Scratch scratch(problem_.sites());
+    options::Preferences::Scratch scratch(pools());
     for (const std::int32_t ev : evs.subspan(begin, end - begin)) {
       const double unserved = problem_.unserved_cost;
       Choice choice{kNone, kNone, -1, -1, unserved, unserved, 0, 0};
       for (std::int32_t rank = 0; const auto* option = preferences_.at(ev, rank, scratch); ++rank) {
-        if (!is_open(option->site)) continue;
+        if (!serves(option->site)) continue;
         const auto charge_h = static_cast<float>(option->charge_h);
-        if (choice.site >= 0) {
+        if (choice.pool >= 0) {
           choice.second_rank = rank;
-          choice.second_site = option->site;
+          choice.second_pool = option->site;
           choice.second_cost = option->cost;
           choice.second_charge_h = charge_h;
           break;
@@ -90,66 +95,91 @@ Stay Layout::stay(std::int32_t ev, std::int32_t rank) const {
 
 std::size_t Layout::new_stations() const {
   std::size_t count = 0;
-  for (std::size_t site = 0; site < stations_.size(); ++site) {
+  for (std::size_t site = 0; site < open_.size(); ++site) {
     count += is_open(site) && !problem_.exists(site);
   }
   return count;
 }
 
 std::vector<Station*> Layout::stations(Trial* after) {
-  std::vector<Station*> by_site(stations_.size());
-  for (std::size_t site = 0; site < stations_.size(); ++site) {
-    if (is_open(site)) by_site[site] = &station(site);
+  std::vector<Station*> by_pool(stations_.size());
+  for (std::size_t pool = 0; pool < stations_.size(); ++pool) {
+    if (serves(pool)) by_pool[pool] = &station(pool);
   }
   if (after) {
-    if (after->move.out >= 0) by_site[after->move.out] = nullptr;
-    for (Station& changed : after->stations) by_site[changed.site()] = &changed;
+    if (after->pools.out >= 0) by_pool[after->pools.out] = nullptr;
+    for (Station& changed : after->stations) by_pool[changed.pool()] = &changed;
   }
-  std::erase(by_site, nullptr);
-  return by_site;
+  std::erase(by_pool, nullptr);
+  return by_pool;
 }
 
-double Layout::closing_loss(std::size_t site) const {
+Supply Layout::supply(std::size_t pool, Move move) const {
+  std::vector<std::int32_t> sites;
+  for (const std::int32_t site : members_[pool]) {
+    if ((is_open(site) && site != move.out) || site == move.in) sites.push_back(site);
+  }
+  return Supply(problem_, sites);
+}
+
+Move Layout::pools_of(Move move) const {
+  Move pools;
+  if (move.out >= 0 && supply(problem_.pool_of[move.out], move).fewest() == 0) {
+    pools.out = problem_.pool_of[move.out];
+  }
+  if (move.in >= 0 && !serves(problem_.pool_of[move.in])) pools.in = problem_.pool_of[move.in];
+  return pools;
+}
+
+double Layout::closing_loss(std::int32_t site) const {
+  const std::int32_t pool = pools_of({site, -1}).out;
+  if (pool < 0) return 0;
   double loss = 0;
-  for (const Stay& visit : stations_[site]->stays()) {
+  for (const Stay& visit : stations_[pool]->stays()) {
     loss += choices_[visit.ev].second_cost - choices_[visit.ev].first_cost;
   }
   return per_day_ * loss;
 }
 
-std::vector<double> Layout::swap_gains(std::size_t site) const {
+std::vector<double> Layout::swap_gains(std::int32_t site) const {
   std::vector<double> gains(stations_.size());
-  for (const Listing& listing : listings_[site]) {
+  const std::int32_t pool = problem_.pool_of[site];
+  if (serves(pool)) {
+    gains[pool] = options::kNever;  // a site of the same pool is the first to try replacing
+    return gains;
+  }
+  for (const Listing& listing : listings_[pool]) {
     const Choice& choice = choices_[listing.ev];
-    if (listing.rank > choice.second_rank || choice.site < 0) continue;
-    gains[choice.site] +=
+    if (listing.rank > choice.second_rank || choice.pool < 0) continue;
+    gains[choice.pool] +=
         per_day_ * (choice.second_cost - std::max(choice.first_cost, listing.cost));
   }
   return gains;
 }
 
 Shift Layout::shift(Move move) const {
+  const Move pools = pools_of(move);
   Shift result{0, std::vector<double>(stations_.size())};
-  const auto add = [&](std::int32_t site, double cost, double charge_h) {
+  const auto add = [&](std::int32_t pool, double cost, double charge_h) {
     result.travel_change += per_day_ * cost;
-    if (site >= 0) result.work_h[site] += charge_h;
+    if (pool >= 0) result.work_h[pool] += charge_h;
   };
-  if (move.out >= 0) {
-    for (const Stay& visit : stations_[move.out]->stays()) {
+  if (pools.out >= 0) {
+    for (const Stay& visit : stations_[pools.out]->stays()) {
       const Choice& choice = choices_[visit.ev];
-      add(choice.site, -choice.first_cost, -choice.first_charge_h);
-      add(choice.second_site, choice.second_cost, choice.second_charge_h);
+      add(choice.pool, -choice.first_cost, -choice.first_charge_h);
+      add(choice.second_pool, choice.second_cost, choice.second_charge_h);
     }
   }
-  if (move.in < 0) return result;
-  for (const Listing& listing : listings_[move.in]) {
+  if (pools.in < 0) return result;
+  for (const Listing& listing : listings_[pools.in]) {
     const Choice& choice = choices_[listing.ev];
-    if (!wins(listing, move)) continue;
-    add(move.in, listing.cost, listing.charge_h);
-    if (move.out >= 0 && choice.site == move.out) {
-      add(choice.second_site, -choice.second_cost, -choice.second_charge_h);
+    if (!wins(listing, pools)) continue;
+    add(pools.in, listing.cost, listing.charge_h);
+    if (pools.out >= 0 && choice.pool == pools.out) {
+      add(choice.second_pool, -choice.second_cost, -choice.second_charge_h);
     } else {
-      add(choice.site, -choice.first_cost, -choice.first_charge_h);
+      add(choice.pool, -choice.first_cost, -choice.first_charge_h);
     }
   }
   return result;
@@ -160,24 +190,25 @@ Trial Layout::trial(Move move, double price) const {
     std::vector<Stay> joining, leaving;
   };
   std::vector<Change> changes(stations_.size());
-  Trial result{move, {}, 0};
-  if (move.in >= 0) {
-    for (const Listing& listing : listings_[move.in]) {
+  const Move pools = pools_of(move);
+  Trial result{move, pools, {}, 0};
+  if (pools.in >= 0) {
+    for (const Listing& listing : listings_[pools.in]) {
       const Choice& choice = choices_[listing.ev];
-      if (!wins(listing, move)) continue;
+      if (!wins(listing, pools)) continue;
       result.travel_change += per_day_ * (listing.cost - choice.first_cost);
-      changes[move.in].joining.push_back(stay(listing.ev, listing.rank));
-      if (choice.site >= 0)
-        changes[choice.site].leaving.push_back(stay(listing.ev, choice.first_rank));
+      changes[pools.in].joining.push_back(stay(listing.ev, listing.rank));
+      if (choice.pool >= 0)
+        changes[choice.pool].leaving.push_back(stay(listing.ev, choice.first_rank));
     }
   }
-  const auto staying = [&](std::size_t site) {
-    auto& leaving = changes[site].leaving;
+  const auto staying = [&](std::size_t pool) {
+    auto& leaving = changes[pool].leaving;
     std::sort(leaving.begin(), leaving.end());
     std::vector<Stay> left;
-    if (!is_open(site)) return left;
-    const auto& stays = stations_[site]->stays();
-    left.reserve(stays.size() + changes[site].joining.size());
+    if (!serves(pool)) return left;
+    const auto& stays = stations_[pool]->stays();
+    left.reserve(stays.size() + changes[pool].joining.size());
     auto next = leaving.begin();
     for (const Stay& visit : stays) {
       if (next != leaving.end() && next->ev == visit.ev) {
@@ -188,36 +219,38 @@ Trial Layout::trial(Move move, double price) const {
     }
     return left;
   };
-  if (move.out >= 0) {
-    for (const Stay& visit : staying(move.out)) {
+  if (pools.out >= 0) {
+    for (const Stay& visit : staying(pools.out)) {
       const Choice& choice = choices_[visit.ev];
       result.travel_change += per_day_ * (choice.second_cost - choice.first_cost);
-      if (choice.second_site < 0) continue;
-      changes[choice.second_site].joining.push_back(stay(visit.ev, choice.second_rank));
+      if (choice.second_pool < 0) continue;
+      changes[choice.second_pool].joining.push_back(stay(visit.ev, choice.second_rank));
     }
   }
 
   std::vector<std::int32_t> touched;
   std::size_t stays_touched = 0;
-  for (std::int32_t site = 0; static_cast<std::size_t>(site) < changes.size(); ++site) {
-    const auto& [joining, leaving] = changes[site];
-    if (site == move.out || (site != move.in && joining.empty() && leaving.empty())) continue;
-    touched.push_back(site);
-    stays_touched += joining.size() + (is_open(site) ? stations_[site]->stays().size() : 0);
+  for (std::int32_t pool = 0; static_cast<std::size_t>(pool) < changes.size(); ++pool) {
+    const auto& [joining, leaving] = changes[pool];
+    const bool rebuilt = problem_.in_pool(move.in, pool) || problem_.in_pool(move.out, pool);
+    if (pool == pools.out || (!rebuilt && joining.empty() && leaving.empty())) continue;
+    touched.push_back(pool);
+    stays_touched += joining.size() + (serves(pool) ? stations_[pool]->stays().size() : 0);
   }
   result.stations.resize(touched.size());
   const std::size_t block = stays_touched < kWorthThreads ? touched.size() + 1 : 1;
   runtime_.for_blocks(touched.size(), block, [&](std::size_t begin, std::size_t end, int) {
     for (std::size_t at = begin; at < end; ++at) {
-      const std::int32_t site = touched[at];
-      auto& joining = changes[site].joining;
-      std::vector<Stay> stays = staying(site);
+      const std::int32_t pool = touched[at];
+      auto& joining = changes[pool].joining;
+      std::vector<Stay> stays = staying(pool);
       std::sort(joining.begin(), joining.end());
       const auto middle = stays.insert(stays.end(), joining.begin(), joining.end());
       std::inplace_merge(stays.begin(), middle, stays.end());
+      const std::int32_t like = serves(pool) ? pool : pools.out;
       result.stations[at] =
-          Station(problem_, preferences_.model().value_of_time(), site, std::move(stays),
-                  is_open(site) ? stations_[site]->last_size() : 0);
+          Station(pool, supply(pool, move), std::move(stays), preferences_.model().value_of_time(),
+                  problem_.days(), like < 0 ? nullptr : &*stations_[like]);
       result.stations[at].size(price);
     }
   });
@@ -225,17 +258,19 @@ Trial Layout::trial(Move move, double price) const {
 }
 
 void Layout::apply(Trial trial) {
-  if (trial.move.out >= 0) stations_[trial.move.out].reset();
+  if (trial.move.out >= 0) open_[trial.move.out] = 0;
+  if (trial.move.in >= 0) open_[trial.move.in] = 1;
+  if (trial.pools.out >= 0) stations_[trial.pools.out].reset();
   for (Station& changed : trial.stations) {
-    const std::size_t site = changed.site();
-    stations_[site] = std::move(changed);
+    const std::size_t pool = changed.pool();
+    stations_[pool] = std::move(changed);
   }
   travel_cost_ += trial.travel_change;
 
   std::vector<std::int32_t> affected;
-  for (const std::int32_t site : {trial.move.out, trial.move.in}) {
-    if (site < 0) continue;
-    for (const Listing& listing : listings_[site]) {
+  for (const std::int32_t pool : {trial.pools.out, trial.pools.in}) {
+    if (pool < 0) continue;
+    for (const Listing& listing : listings_[pool]) {
       if (listing.rank <= choices_[listing.ev].second_rank) affected.push_back(listing.ev);
     }
   }

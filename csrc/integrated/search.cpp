@@ -10,10 +10,15 @@ namespace evopt::integrated {
 
 namespace {
 
-constexpr double kNoise = 1e-10;       // of the cost: smaller gains are rounding
-constexpr double kPriceStep = 1.2;     // for making capital scarcer until the plan fits
-constexpr std::size_t kFewEvs = 5000;  // up to here, trials are too cheap to be worth screening
-constexpr std::size_t kSwapsPerSite = 3, kSwapsPerSiteIfFew = 12;
+constexpr double kNoise = 1e-10;    // of the cost: smaller gains are rounding
+constexpr double kPriceStep = 1.2;  // for making capital scarcer until the plan fits
+// With this few stations left, a price can no longer tell one plan within budget from another.
+constexpr std::size_t kTooFewToPrice = 6;
+// Up to this many EVs times sites, trials are too cheap to be worth screening.
+constexpr std::size_t kSmallProblem = 300'000;
+// A pass gives up once its failures in a row have simulated every EV this many times.
+constexpr std::size_t kPatience = 25, kLeastPatienceStays = 2'000'000;
+constexpr std::size_t kSwapsPerSite = 3, kSwapsPerSiteIfSmall = 12;
 // A move is simulated if its forecast is within this share of a station's cost of paying.
 constexpr double kForecastMargin = 0.02;
 
@@ -37,11 +42,11 @@ class Search {
   // Raises the price of capital, closing the stations that it makes unprofitable, until the rest
   // can be sized within the budget.
   void fit_budget() {
-    while (capital_at_price() > problem_.budget) {
+    while (!fits()) {
       price_ *= kPriceStep;
       for (const Candidate& candidate : ranked(drops())) {
-        if (capital_at_price() <= problem_.budget) break;
-        if (!few_evs_ && Forecast(problem_, layout_, price_).change(candidate.move) >= 0) continue;
+        if (fits()) break;
+        if (!small_ && Forecast(problem_, layout_, price_).change(candidate.move) >= 0) continue;
         Trial trial = layout_.trial(candidate.move, price_);
         if (priced_change(trial) < 0) layout_.apply(std::move(trial));
       }
@@ -77,13 +82,15 @@ class Search {
 
   bool improves(double cost) const { return cost < best_.cost * (1 - kNoise); }
 
-  double capital_at_price() {
-    double capital = 0;
+  bool fits() {
+    double at_price = 0, least = 0;
     for (Station* station : layout_.stations()) {
       runtime_.poll();
-      capital += station->capital(station->size(price_));
+      at_price += station->supply().capital(station->size(price_));
+      least += station->supply().capital(station->supply().fewest());
     }
-    return capital;
+    const bool settle_for_less = layout_.new_stations() <= kTooFewToPrice || out_of_time();
+    return (settle_for_less ? least : at_price) <= problem_.budget;
   }
 
   Allocation allocate_after(Trial* trial) {
@@ -93,10 +100,7 @@ class Search {
   // Records the layout, sized so, as the best plan.
   void settle(const Allocation& sized) {
     const auto stations = layout_.stations();
-    best_.chargers.assign(problem_.sites(), 0);
-    for (std::size_t at = 0; at < stations.size(); ++at) {
-      best_.chargers[stations[at]->site()] = sized.chargers[at];
-    }
+    best_.chargers = by_site(stations, sized, problem_.sites());
     best_.cost = layout_.travel_cost() + sized.cost;
     best_.history.push_back(best_.cost);
     best_.capital_price = price_ = sized.price;
@@ -110,10 +114,10 @@ class Search {
 
   double priced_change(Trial& trial) {
     double change = trial.travel_change;
-    if (trial.move.out >= 0) change -= layout_.station(trial.move.out).cost(price_);
+    if (trial.pools.out >= 0) change -= layout_.station(trial.pools.out).cost(price_);
     for (Station& station : trial.stations) {
       change += station.cost(price_);
-      if (layout_.is_open(station.site())) change -= layout_.station(station.site()).cost(price_);
+      if (layout_.serves(station.pool())) change -= layout_.station(station.pool()).cost(price_);
     }
     return change;
   }
@@ -138,11 +142,12 @@ class Search {
     std::vector<std::vector<Move>> by_site(problem_.sites());
     runtime_.for_each(problem_.sites(), [&](std::size_t site, int) {
       if (layout_.is_open(site)) return;
-      const std::vector<double> gains = layout_.swap_gains(site);
+      const std::vector<double> gains = layout_.swap_gains(static_cast<std::int32_t>(site));
       std::vector<Move> moves = closings;
-      std::ranges::stable_sort(moves, {},
-                               [&](Move it) { return closing_cost[it.out] - gains[it.out]; });
-      moves.resize(std::min(moves.size(), few_evs_ ? kSwapsPerSiteIfFew : kSwapsPerSite));
+      std::ranges::stable_sort(moves, {}, [&](Move it) {
+        return closing_cost[it.out] - gains[problem_.pool_of[it.out]];
+      });
+      moves.resize(std::min(moves.size(), small_ ? kSwapsPerSiteIfSmall : kSwapsPerSite));
       moves.emplace_back();
       for (Move& move : moves) move.in = static_cast<std::int32_t>(site);
       by_site[site].assign(moves.begin(), moves.end());
@@ -169,7 +174,7 @@ class Search {
   }
 
   bool promising(Candidate candidate, const Forecast& forecast) const {
-    if (few_evs_) return true;
+    if (small_) return true;
     const auto known = surprises_.find(candidate.move);
     if (known != surprises_.end()) return candidate.forecast + known->second < 0;
     return candidate.forecast < kForecastMargin * forecast.mean_station_cost();
@@ -178,10 +183,12 @@ class Search {
   // Simulates the promising moves, the best forecast first, and takes each that pays.
   bool pass() {
     bool improved = false;
+    const std::size_t patience = std::max(kPatience * problem_.evs.size(), kLeastPatienceStays);
+    std::size_t wasted = 0;
     Forecast forecast(problem_, layout_, price_);
     for (Candidate candidate : ranked(neighbours())) {
       runtime_.poll();
-      if (out_of_time()) break;
+      if (out_of_time() || wasted > patience) break;
       if (!still_possible(candidate.move) || !promising(candidate, forecast)) continue;
       candidate.forecast = forecast.change(candidate.move);
       if (!promising(candidate, forecast)) continue;
@@ -196,10 +203,12 @@ class Search {
           settle(sized);
           forecast = Forecast(problem_, layout_, price_);
           improved = true;
+          wasted = 0;
           continue;
         }
         change = cost - best_.cost;
       }
+      for (const Station& station : trial.stations) wasted += station.stays().size();
       surprises_[candidate.move] = change - candidate.forecast;
     }
     return improved;
@@ -211,7 +220,7 @@ class Search {
   double time_limit_s_;
   Layout layout_;
   double price_, slack_ = 0;
-  const bool few_evs_ = problem_.evs.size() <= kFewEvs;
+  const bool small_ = problem_.evs.size() * problem_.sites() <= kSmallProblem;
   std::map<Move, double> surprises_;  // for moves that failed: how far the forecast was out
   Searched best_;
 };

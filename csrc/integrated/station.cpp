@@ -8,26 +8,24 @@ namespace evopt::integrated {
 
 namespace {
 
-// With few EVs the cost can dip twice, so only bounds may end the search. With many it is convex
-// in practice, and the first rise ends it.
-constexpr std::size_t kSmoothFromStays = 200;
+// With few EVs the cost can dip twice. With many it is convex in practice.
+constexpr std::size_t kConvexFromStays = 200;
 constexpr double kPeakHourShare = 0.12;
 
 }  // namespace
 
-Station::Station(const Problem& problem, double value_of_time, std::size_t site,
-                 std::vector<Stay> stays, std::int32_t guess)
-    : problem_(&problem),
-      site_(site),
-      cost_per_wait_h_(value_of_time / static_cast<double>(problem.days())),
-      stays_(std::move(stays)),
-      sized_(guess) {
+Station::Station(std::size_t pool, Supply supply, std::vector<Stay> stays, double value_of_time,
+                 std::size_t days, const Station* like)
+    : pool_(pool),
+      supply_(std::move(supply)),
+      cost_per_wait_h_(value_of_time / static_cast<double>(days)),
+      stays_(std::move(stays)) {
   for (const Stay& stay : stays_) work_h_ += stay.charge_h;
-  if (guess == 0) {
-    const double peak_load = kPeakHourShare * work_h_ / static_cast<double>(problem.days());
-    sized_ = static_cast<std::int32_t>(std::min(1e6, std::ceil(peak_load + std::sqrt(peak_load))));
-  }
-  sized_ = std::clamp(sized_, fewest(), most());
+  const double peak_load = kPeakHourShare * work_h_ / static_cast<double>(days);
+  const double guess = like && like->work_h_ > 0 ? like->sized_ * work_h_ / like->work_h_
+                                                 : peak_load + std::sqrt(peak_load);
+  sized_ = static_cast<std::int32_t>(
+      std::clamp<double>(std::round(guess), supply_.fewest(), supply_.most()));
 }
 
 double Station::queue_cost(std::int32_t chargers) {
@@ -49,32 +47,42 @@ double Station::queue_cost(std::int32_t chargers) {
 }
 
 std::int32_t Station::size(double price) {
-  if (price == sized_at_) return sized_;
-  const double each = price * problem_->charger_capital[site_];
-  const bool smooth = stays_.size() >= kSmoothFromStays;
-  const std::int32_t start = sized_;
-  double best = each * start + queue_cost(start);
-  for (std::int32_t count = start + 1; count <= most() && each * count < best; ++count) {
-    const double cost = each * count + queue_cost(count);
-    if (cost < best) {
-      best = cost;
-      sized_ = count;
-    } else if (smooth || queue_cost(count) == 0) {
-      break;
-    }
+  if (price != sized_at_) {
+    sized_ = stays_.size() < kConvexFromStays ? size_by_bounds(price) : size_as_convex(price);
+    sized_at_ = price;
   }
-  // Fewer chargers never shorten the waits, which bounds every smaller count.
-  for (std::int32_t count = start - 1; count >= fewest() && !(smooth && sized_ > start); --count) {
-    const double cost = each * count + queue_cost(count);
-    if (cost <= best) {
-      best = cost;
-      sized_ = count;
-    } else if (smooth || each * fewest() + queue_cost(count) > best) {
-      break;
-    }
-  }
-  sized_at_ = price;
   return sized_;
+}
+
+std::int32_t Station::size_by_bounds(double price) {
+  std::int32_t best = supply_.fewest();
+  for (std::int32_t count = best + 1; count <= supply_.most(); ++count) {
+    if (queue_cost(best) == 0 || price * supply_.capital(count) >= cost(price, best)) break;
+    if (cost(price, count) < cost(price, best)) best = count;
+  }
+  return best;
+}
+
+// Strides that double from the last size bracket the first count that is enough; then bisection.
+std::int32_t Station::size_as_convex(double price) {
+  const auto enough = [&](std::int32_t count) {
+    if (count < supply_.fewest()) return false;
+    return count >= supply_.most() || cost(price, count + 1) >= cost(price, count);
+  };
+  std::int32_t low = sized_, high = sized_;
+  for (std::int32_t stride = 1; !enough(high); stride *= 2) {
+    low = high;
+    high = std::min(high + stride, supply_.most());
+  }
+  for (std::int32_t stride = 1; enough(low); stride *= 2) {
+    high = low;
+    low = std::max(low - stride, supply_.fewest() - 1);
+  }
+  while (high - low > 1) {
+    const std::int32_t middle = low + (high - low) / 2;
+    (enough(middle) ? high : low) = middle;
+  }
+  return high;
 }
 
 }  // namespace evopt::integrated

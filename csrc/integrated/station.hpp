@@ -1,10 +1,11 @@
-// One open station: the EVs that come to it on all days, and its cost at any number of chargers.
+// One open pool of sites: the EVs that come to it on all days, and its cost at any number of
+// chargers.
 #pragma once
 
 #include <tuple>
 #include <vector>
 
-#include "integrated/problem.hpp"
+#include "integrated/supply.hpp"
 
 namespace evopt::integrated {
 
@@ -20,32 +21,32 @@ struct Stay {
 class Station {
  public:
   Station() = default;
-  // `stays` are in order. Sizing starts from `guess` chargers, or from the load if that is 0.
-  Station(const Problem& problem, double value_of_time, std::size_t site, std::vector<Stay> stays,
-          std::int32_t guess);
+  // `stays` are in order. Sizing starts from that of the station `like`, if there is one.
+  Station(std::size_t pool, Supply supply, std::vector<Stay> stays, double value_of_time,
+          std::size_t days, const Station* like = nullptr);
 
-  std::size_t site() const { return site_; }
+  std::size_t pool() const { return pool_; }
+  const Supply& supply() const { return supply_; }
   const std::vector<Stay>& stays() const { return stays_; }
   double work_h() const { return work_h_; }
-  double charger_capital() const { return problem_->charger_capital[site_]; }
-  std::int32_t most() const { return problem_->max_chargers[site_]; }
-  std::int32_t fewest() const { return problem_->min_chargers[site_]; }
-  double capital(std::int32_t chargers) const { return problem_->capital(site_, chargers); }
 
   // The mean daily cost of waiting. Each count is simulated once.
   double queue_cost(std::int32_t chargers);
 
-  // The count that costs least when a unit of capital costs `price` a day; ties take the smaller.
-  std::int32_t size(double price);
-  std::int32_t last_size() const { return sized_; }
-  double cost(double price) {
-    const std::int32_t chargers = size(price);
-    return price * capital(chargers) + queue_cost(chargers);
+  // With capital at `price` a day for each unit: the cost at a count, the count that costs least
+  // (of equals, the smaller), and that cost.
+  double cost(double price, std::int32_t chargers) {
+    return price * supply_.capital(chargers) + queue_cost(chargers);
   }
+  std::int32_t size(double price);
+  double cost(double price) { return cost(price, size(price)); }
 
  private:
-  const Problem* problem_ = nullptr;
-  std::size_t site_ = 0;
+  std::int32_t size_by_bounds(double price);
+  std::int32_t size_as_convex(double price);
+
+  std::size_t pool_ = 0;
+  Supply supply_;
   double cost_per_wait_h_ = 0, work_h_ = 0;
   std::vector<Stay> stays_;
   std::vector<double> queue_cost_;  // by count; negative until simulated

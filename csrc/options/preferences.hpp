@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 
 #include "options/charging.hpp"
 #include "options/ranking.hpp"
@@ -21,10 +22,13 @@ class Preferences {
     Ranker ranker;
   };
 
-  Preferences(const ChargingModel& model, const Evs& evs, std::size_t first_length)
+  // Past `most_options` in all it throws std::bad_alloc, before the system would kill the process.
+  Preferences(const ChargingModel& model, const Evs& evs, std::size_t first_length,
+              std::size_t most_options = SIZE_MAX)
       : model_(model),
         evs_(evs),
         first_length_(first_length),
+        most_options_(most_options),
         lists_(evs.size()),
         whole_(evs.size()) {
     model.check(evs);
@@ -52,6 +56,7 @@ class Preferences {
     model_.scan(evs_, ev, scratch.scan);
     const auto order = scratch.ranker.cheapest(scan.cost, length);
     whole_[ev] = order.size() < length;
+    if ((options_ += order.size() - list.size()) > most_options_) throw std::bad_alloc();
     list.reserve(order.size());
     for (const std::int32_t site : order.subspan(list.size())) {
       list.push_back({scan.cost[site], scan.arrive_h[site], scan.charge_h[site], site});
@@ -60,7 +65,8 @@ class Preferences {
 
   const ChargingModel& model_;
   Evs evs_;
-  std::size_t first_length_;
+  std::size_t first_length_, most_options_;
+  std::atomic<std::size_t> options_ = 0;
   std::vector<std::vector<Option>> lists_;
   std::vector<std::uint8_t> whole_;
 };

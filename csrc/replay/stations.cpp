@@ -12,24 +12,12 @@ namespace {
 
 bool is_time(double hours) { return hours >= 0 && hours < 1e12; }
 
-void check(const Arrivals& arrivals, std::size_t sites) {
-  const std::size_t count = arrivals.site.size();
-  require(arrivals.arrive_h.size() == count && arrivals.charge_h.size() == count,
-          "the arrivals' arrays differ in size");
-  require_indices(arrivals.site, sites, "no such site", -1);
-  for (std::size_t ev = 0; ev < count; ++ev) {
-    require(
-        arrivals.site[ev] < 0 || (is_time(arrivals.arrive_h[ev]) && is_time(arrivals.charge_h[ev])),
-        "a time is negative or not finite");
-  }
-}
-
 // Runs each site's queue once for each of its row of charger counts, and calls
 // record(index into counts, ev, wait).
 template <class Record>
 void run_queues(const Arrivals& arrivals, std::span<const std::int32_t> counts, std::size_t sites,
                 const Runtime& runtime, Record record) {
-  check(arrivals, sites);
+  arrivals.check(sites);
   std::vector<std::size_t> start(sites + 1);
   for (const auto site : arrivals.site) {
     if (site >= 0) ++start[site + 1];
@@ -59,6 +47,16 @@ void run_queues(const Arrivals& arrivals, std::span<const std::int32_t> counts, 
 
 }  // namespace
 
+void Arrivals::check(std::size_t sites) const {
+  require(arrive_h.size() == site.size() && charge_h.size() == site.size(),
+          "the arrivals' arrays differ in size");
+  require_indices(site, sites, "no such site", -1);
+  for (std::size_t ev = 0; ev < site.size(); ++ev) {
+    require(site[ev] < 0 || (is_time(arrive_h[ev]) && is_time(charge_h[ev])),
+            "a time is negative or not finite");
+  }
+}
+
 std::vector<double> waits_h(const Arrivals& arrivals, std::span<const std::int32_t> chargers,
                             const Runtime& runtime) {
   std::vector<double> waits(arrivals.site.size(), std::nan(""));
@@ -78,7 +76,7 @@ std::vector<double> total_waits_h(const Arrivals& arrivals, std::span<const std:
 std::vector<double> delivered_kwh(const Arrivals& arrivals, std::span<const double> wait_h,
                                   std::span<const double> energy_kwh, std::size_t sites,
                                   std::size_t intervals) {
-  check(arrivals, sites);
+  arrivals.check(sites);
   require(
       wait_h.size() == arrivals.site.size() && energy_kwh.size() == wait_h.size() && intervals > 0,
       "the arrivals' arrays differ in size");

@@ -12,6 +12,8 @@ namespace evopt::replay {
 struct Arrivals {
   std::span<const std::int32_t> site;  // -1 for an EV that is not served
   std::span<const double> arrive_h, charge_h;
+
+  void check(std::size_t sites) const;
 };
 
 // Each EV's wait, or NaN if it is not served. EVs that arrive together queue in their given order.

@@ -75,6 +75,42 @@ def test_the_value_of_time_decides_between_two_powers_in_a_zone(value_of_time, p
     assert evopt.plan(town(few, sites=sites)).stations.power_kw.tolist() == [power_kw]
 
 
+@pytest.mark.parametrize("model", ["integrated", "decomposed"])
+@pytest.mark.parametrize("choice", ["nearest", "informed"])
+def test_stations_in_one_zone_share_its_evs_whatever_their_ids(model, choice):
+    """The first id once took every EV, while its neighbour stood idle."""
+
+    def plan(*chargers):
+        sites = pd.DataFrame({"existing_chargers": chargers, "max_chargers": chargers})
+        sites = sites.assign(site=list("ab")[: len(sites)], zone=IDS[5])
+        return evopt.plan(town({"plan.model": model, "evaluation.choice": choice}, sites=sites))
+
+    one, split, swapped = plan(13), plan(1, 12), plan(12, 1)
+    for other in (split, swapped):
+        np.testing.assert_allclose(other.evs.wait_min, one.evs.wait_min, atol=1e-9)
+        for figure in ("mean_wait_min", "p95_wait_min"):
+            assert other.summary["evaluation"][figure] == pytest.approx(
+                one.summary["evaluation"][figure]
+            )
+    assert split.stations.eval_evs[0] / split.stations.eval_evs.sum() == pytest.approx(1 / 13, 0.2)
+
+
+def test_a_capped_station_is_relieved_within_its_own_zone():
+    sites = pd.DataFrame({"site": range(20), "zone": IDS[5], "max_chargers": 4})
+    capped = evopt.plan(town(sites=sites)).summary
+    assert capped["stations"] >= 3
+    assert capped["evaluation"]["mean_wait_min"] < 5
+
+
+def test_swamped_stations_are_not_built_when_nothing_costs_less():
+    """Descent once kept two, since closing either alone made the other's queue longer still."""
+    limits = {"demand.ev_share": 0.5, "charger.max_per_station": 2, "plan.max_stations": 2}
+    summary = evopt.plan(town(limits)).summary
+    nothing = evopt.plan(town(limits | {"plan.max_stations": 0})).summary
+    assert summary["objective"]["value"] <= nothing["objective"]["value"]
+    assert any("costs.unserved" in warning for warning in summary["warnings"])
+
+
 def test_integrated_relieves_a_capped_station_and_decomposed_warns():
     free, capped = (evopt.plan(town({"charger.max_per_station": cap})).summary for cap in (None, 2))
     assert capped["stations"] > free["stations"]

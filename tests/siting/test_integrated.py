@@ -1,4 +1,5 @@
 import math
+from collections import defaultdict
 from functools import cache
 from itertools import product
 
@@ -20,14 +21,17 @@ from tests.siting.charging_by_hand import (
     vehicle,
 )
 
-LIMITS = ["none", "minimum", "existing", "budget", "stations", "all"]
+LIMITS = ["none", "minimum", "existing", "budget", "stations", "twins", "all"]
 
 
 def make(seed, limits, *, sites=4, evs=24, days=2, most=4):
     rng = np.random.default_rng(seed)
     on = {name: limits in (name, "all") for name in LIMITS}
     power_kw = rng.choice([50.0, 150.0], sites)
-    case = Case(random_skims(rng, sites, 2, 24, longest_mi=30), range(sites), power_kw, [vehicle()])
+    zone = np.arange(sites)
+    if on["twins"]:
+        zone, power_kw = zone // 2, power_kw[zone // 3]
+    case = Case(random_skims(rng, sites, 2, 24, longest_mi=30), zone, power_kw, [vehicle()])
     existing = np.zeros(sites, np.int32)
     existing[0] = on["existing"]
     table = Sites(
@@ -37,7 +41,7 @@ def make(seed, limits, *, sites=4, evs=24, days=2, most=4):
         xy=np.zeros((sites, 2)),
         power_kw=power_kw,
         station_capital=rng.integers(20, 90, sites) * 1000.0 * (existing == 0),
-        charger_capital=np.where(power_kw == 50, 11_000.0, 26_000.0),
+        charger_capital=np.where(power_kw == 50, 11_000.0, 26_000.0) + rng.choice([0, 4000], sites),
         existing_chargers=existing,
         min_chargers=np.where(existing > 0, existing, 1 + on["minimum"]).astype(np.int32),
         max_chargers=rng.integers(2, most + 1, sites, np.int32),
@@ -56,7 +60,11 @@ def make(seed, limits, *, sites=4, evs=24, days=2, most=4):
 
 def pricer(case, problem):
     """The whole objective of any chargers by site, worked out one EV at a time."""
-    options = [case.stops(problem.evs, ev) for ev in range(len(problem.evs))]
+    pool = list(zip(case.site_zone, -case.power_kw, strict=True))
+    options = [
+        sorted(case.stops(problem.evs, ev), key=lambda stop: (stop["cost"], pool[stop["site"]]))
+        for ev in range(len(problem.evs))
+    ]
 
     @cache
     def waiting_h(stays, chargers):
@@ -65,13 +73,14 @@ def pricer(case, problem):
     def price(chargers):
         total = 0.0
         for first, end in zip(problem.day_start, problem.day_start[1:], strict=False):
-            queues = [[] for _ in chargers]
+            queues = defaultdict(list)
             for stops in options[first:end]:
                 stop = next((stop for stop in stops if chargers[stop["site"]]), None)
                 total += stop["cost"] if stop else problem.unserved_cost
                 if stop:
-                    queues[stop["site"]].append((stop["arrive_h"] % 24, stop["charge_h"]))
-            for queue, count in zip(queues, chargers, strict=True):
+                    queues[pool[stop["site"]]].append((stop["arrive_h"] % 24, stop["charge_h"]))
+            for place, queue in queues.items():
+                count = sum(z for z, its in zip(chargers, pool, strict=True) if its == place)
                 total += VALUE_OF_TIME * waiting_h(tuple(sorted(queue)), count)
         return total / problem.days + problem.sites.daily_share * capital(problem, chargers)
 
@@ -133,7 +142,7 @@ def test_descent_alone_is_nearly_always_optimal(limits):
     for seed in range(10):
         case, problem = make(seed, limits, sites=9, evs=60, most=7)
         costs = [
-            search_nearest(case.model.kernel, problem, problem.sites.exists, sites, math.inf, 1)[1]
+            search_nearest(case.model.pools, problem, problem.sites.exists, sites, math.inf, 1)[1]
             for sites in (0, 9)
         ]
         excess.append(costs[0] / costs[1] - 1)

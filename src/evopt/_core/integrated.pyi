@@ -1,9 +1,20 @@
+from typing import Protocol
+
 from evopt._core.options import Model
 from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.whole import WholeProblem
 
+class _HasKernel(Protocol):
+    kernel: Model
+
+class _Pools(Protocol):
+    @property
+    def model(self) -> _HasKernel: ...
+    @property
+    def pool_of(self) -> Indices: ...
+
 def search_nearest(
-    model: Model,
+    pools: _Pools,
     problem: WholeProblem,
     start: Flags,
     exhaustive_sites: int,
@@ -12,6 +23,6 @@ def search_nearest(
 ) -> tuple[Indices, float, float, bool, bool, Floats]: ...
 
 class InformedDays:
-    def __init__(self, model: Model, problem: WholeProblem) -> None: ...
+    def __init__(self, pools: _Pools, problem: WholeProblem) -> None: ...
     def cost(self, chargers: Indices, jobs: int) -> float: ...
     def resize(self, chargers: Indices, markup: float, jobs: int) -> Indices: ...

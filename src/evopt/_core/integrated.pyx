@@ -12,9 +12,9 @@ cdef extern from "integrated/search.hpp" namespace "evopt::integrated" nogil:
         Evs evs
         I64 day_start
         F64 station_capital, charger_capital
-        I32 existing_chargers, min_chargers, max_chargers
+        I32 pool_of, existing_chargers, min_chargers, max_chargers
         double daily_share, unserved_cost, budget
-        size_t max_new
+        size_t max_new, most_options
 
     cdef cppclass Searched:
         vector[int32_t] chargers
@@ -33,12 +33,13 @@ cdef extern from "integrated/informed_days.hpp" namespace "evopt::integrated" no
         vector[int32_t] resize(I32, double, const Runtime&) except +
 
 
-cdef Problem view_problem(problem) except *:
+cdef Problem view_problem(problem, pool_of) except *:
     cdef Problem view
     view.evs = view_evs(problem.evs)
     view.day_start = i64(problem.day_start)
     view.station_capital = f64(problem.sites.station_capital)
     view.charger_capital = f64(problem.sites.charger_capital)
+    view.pool_of = i32(pool_of)
     view.existing_chargers = i32(problem.sites.existing_chargers)
     view.min_chargers = i32(problem.sites.min_chargers)
     view.max_chargers = i32(problem.sites.max_chargers)
@@ -46,13 +47,13 @@ cdef Problem view_problem(problem) except *:
     view.unserved_cost = problem.unserved_cost
     view.budget = problem.budget
     view.max_new = problem.max_new
+    view.most_options = problem.most_options
     return view
 
 
-def search_nearest(
-    Model model not None, problem, start, size_t exhaustive_sites, double time_limit_s, int jobs
-):
-    cdef Problem view = view_problem(problem)
+def search_nearest(pools, problem, start, size_t exhaustive_sites, double time_limit_s, int jobs):
+    cdef Model model = <Model?>pools.model.kernel
+    cdef Problem view = view_problem(problem, pools.pool_of)
     cdef U8 is_open = u8(start)
     cdef Runtime run = runtime(jobs)
     cdef Searched out
@@ -66,9 +67,10 @@ cdef class InformedDays:
     cdef unique_ptr[Days] days
     cdef object borrowed
 
-    def __cinit__(self, Model model not None, problem):
-        cdef Problem view = view_problem(problem)
-        self.borrowed = (model, problem)
+    def __cinit__(self, pools, problem):
+        cdef Model model = <Model?>pools.model.kernel
+        cdef Problem view = view_problem(problem, pools.pool_of)
+        self.borrowed = (pools, problem)
         with nogil:
             self.days.reset(new Days(dereference(model.model), view))
 

@@ -15,6 +15,9 @@ cdef extern from "replay/stations.hpp" namespace "evopt::replay" nogil:
     vector[double] total_waits_h(const Arrivals&, I32, size_t, const Runtime&) except +
     vector[double] delivered_kwh(const Arrivals&, F64, F64, size_t, size_t) except +
 
+cdef extern from "replay/pools.hpp" namespace "evopt::replay" nogil:
+    vector[int32_t] share_out(const Arrivals&, I32, I32, size_t) except +
+
 cdef extern from "replay/informed.hpp" namespace "evopt::replay" nogil:
     vector[int32_t] informed_sites(const ChargingModel&, const Evs&, I32, const Runtime&) except +
 
@@ -55,6 +58,15 @@ def energy_by_interval_kwh(visits, wait_h, size_t sites, size_t intervals):
     with nogil:
         out = delivered_kwh(arrivals, waits, energy, sites, intervals)
     return to_array(out).reshape(sites, intervals)
+
+
+def choose_within_pools(visits, chargers, pool_of, size_t pools):
+    cdef Arrivals arrivals = view_arrivals(visits)
+    cdef I32 counts = i32(chargers), pool = i32(pool_of)
+    cdef vector[int32_t] out
+    with nogil:
+        out = share_out(arrivals, counts, pool, pools)
+    return to_array(out)
 
 
 def choose_informed(Model model not None, evs, chargers):

@@ -15,6 +15,7 @@ class WholeProblem:
     unserved_cost: float
     budget: float  # inf where there is none
     max_new: int  # the number of sites, where there is no limit
+    most_options: int = 2**62  # that memory can hold, for all EVs together
 
     @property
     def days(self) -> int:

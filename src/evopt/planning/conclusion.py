@@ -9,10 +9,10 @@ from evopt import __version__
 from evopt._journal import Journal, assume, stage, warn
 from evopt.data.arrays import Floats, Labels
 from evopt.data.results import Results
+from evopt.io.reading import listing
 from evopt.planning import tables
+from evopt.planning.decision import Decision
 from evopt.planning.evaluation import Evaluation, evaluate_stations
-from evopt.planning.models import Decision
-from evopt.planning.sites import list_of
 from evopt.planning.stations import Stations, by_station, load_kw
 from evopt.planning.study import Study
 
@@ -116,7 +116,7 @@ def _caution(decision: Decision) -> None:
         warn(
             f"{swamped.sum():,} station(s) get more than a day's charging in a day, so their "
             "queues never clear and real waits would be longer still: "
-            f"{list_of(stations.sites.ids[swamped])}. They need more chargers, or neighbours."
+            f"{listing(stations.sites.ids[swamped])}. They need more chargers, or neighbours."
         )
     dearest_h = np.nanmax(outcome.visits.charge_h + outcome.visits.detour_h, initial=0)
     if dearest_h * stations.costs.value_of_time > stations.costs.unserved:

@@ -2,39 +2,30 @@
 
 import math
 import time
-from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from evopt._journal import stage, warn
-from evopt.data.arrays import Floats, Indices, Labels
+from evopt.data.arrays import Indices
 from evopt.data.travel import Day, Evs
 from evopt.data.whole import WholeProblem
+from evopt.io.limits import memory_bytes
 from evopt.planning.city import intervals_of
 from evopt.planning.days import in_threads
+from evopt.planning.decision import Decision
+from evopt.planning.decomposed import decomposed
 from evopt.planning.preflight import check_plannable
-from evopt.planning.sites import list_of
-from evopt.planning.stations import Outcome, Stations, by_interval, cells, interval_of
+from evopt.planning.stations import REASONS, Stations, by_interval, interval_of, with_waits
 from evopt.planning.study import Study
 from evopt.scenario import Scenario
 from evopt.siting.integrated import solve_whole
 from evopt.siting.problem import Location
 from evopt.siting.solve import solve_location
-from evopt.sizing.chargers import size_stations
+from evopt.sizing.enumeration import check_size, enumerate_plans
 from evopt.sizing.queues import deterministic_wait_h
 
-
-@dataclass(frozen=True)
-class Decision:
-    model: str
-    stations: Stations
-    outcomes: list[Outcome]  # the days that it was fitted to; the tables show the first
-    wait_source: str = "simulated"
-    formulas: Labels | None = None  # by station, where the waits are not simulated
-    location: Location | None = None
-    objective: dict[str, Any] | None = None
-    history: Floats = field(default_factory=lambda: np.empty((0, 3)))
+_BYTES_PER_OPTION = 100  # in the integrated search, with room for all else
 
 
 def decide(study: Study, location: Location | None = None) -> Decision:
@@ -46,7 +37,7 @@ def decide(study: Study, location: Location | None = None) -> Decision:
     started = time.monotonic()
     location = location or locate_stations(study)
     if plan.model == "decomposed":
-        return _decomposed(study, location)
+        return decomposed(study, location)
     time_left_s = (plan.time_limit_s or math.inf) - (time.monotonic() - started)
     return _integrated(study, location, time_left_s)
 
@@ -77,56 +68,6 @@ def locate_stations(study: Study) -> Location:
         )
 
 
-def _decomposed(study: Study, location: Location) -> Decision:
-    scenario, day = study.scenario, study.planning_days(1)[0]
-    if location.gap > scenario.plan.gap + 1e-9:
-        remedy = "allow more time with plan.time_limit_s"
-        if scenario.plan.solver == "annealing":
-            remedy = 'set plan.solver = "auto"'
-        warn(
-            f"The sites are proven only to within {location.gap:.3%} of the best, and plan.gap "
-            f"asks for {scenario.plan.gap:.3%}. For a closer proof, {remedy}."
-        )
-    with stage("sizing", "Sizing the stations"):
-        used = np.isin(np.arange(len(study.sites)), location.assignment) | study.sites.exists
-        stations = Stations(study, study.sites, used * study.sites.min_chargers)
-        sites, shape = stations.sites, (len(stations), stations.intervals)
-        visits = stations.model.visits(day.evs, stations.model.cheapest(day.evs, study.jobs))
-        sizing = size_stations(
-            by_interval(visits, shape),
-            by_interval(visits, shape, visits.charge_h),
-            interval_h=24 / stations.intervals,
-            charger_cost=sites.daily_share * sites.charger_capital,
-            value_of_time=scenario.costs.value_of_time,
-            min_chargers=sites.min_chargers,
-            max_chargers=sites.max_chargers,
-            mode=scenario.plan.sizing,
-            jobs=study.jobs,
-        )
-        stations.chargers = sizing.chargers
-        outcome = _with_waits(stations.serve(day, visits, study.jobs), sizing.wait_h)
-    if sizing.capped.any():
-        warn(
-            f"{sizing.capped.sum():,} station(s) are held at their cap on chargers, below what "
-            f"their EVs need: {list_of(sites.ids[sizing.capped])}. The decomposed model cannot "
-            'relieve them by opening others; plan.model = "integrated" can.'
-        )
-    if sizing.unstable.any():
-        warn(
-            f"At {sizing.unstable.sum():,} station(s) the cap is too low for a stable M/M/k queue, "
-            f"so they were sized by the deterministic one: {list_of(sites.ids[sizing.unstable])}."
-        )
-    return Decision(
-        "decomposed",
-        stations,
-        [outcome],
-        wait_source=scenario.plan.sizing,
-        formulas=np.where(sizing.by_mmk, "mmk", "deterministic"),
-        location=location,
-        history=location.history,
-    )
-
-
 def _integrated(study: Study, location: Location, time_limit_s: float) -> Decision:
     scenario, choice = study.scenario, study.scenario.evaluation.choice
     days = study.planning_days(scenario.plan.days)
@@ -145,6 +86,13 @@ def _integrated(study: Study, location: Location, time_limit_s: float) -> Decisi
         )
     if found.timed_out:
         warn("plan.time_limit_s ended the search early; the plan is the best found by then.")
+    stranded = np.sum(outcomes[0].reason == REASONS.index("no open station"))
+    if stranded > len(days[0].evs) / 10 and not found.timed_out:
+        warn(
+            f"{stranded:,} EVs that a candidate site could serve have no station. Within the "
+            "limits, no more stations were found whose cost and queues come to less than leaving "
+            f"those EVs unserved, at {scenario.costs.unserved:g} each (costs.unserved)."
+        )
     steps = len(found.history)
     return Decision(
         "integrated",
@@ -165,12 +113,11 @@ def whole_problem(study: Study, days: list[Day]) -> WholeProblem:
         unserved_cost=study.scenario.costs.unserved,
         budget=math.inf if plan.budget is None else plan.budget,
         max_new=len(study.sites) if plan.max_stations is None else plan.max_stations,
+        most_options=memory_bytes() // _BYTES_PER_OPTION,
     )
 
 
 def _enumerated(study: Study) -> Decision:
-    from evopt.sizing.enumeration import check_size, enumerate_plans
-
     scenario, sites, day = study.scenario, study.sites, study.planning_days(1)[0]
     intervals = intervals_of(scenario)
     check_size(sites.min_chargers, sites.max_chargers, sites.existing_chargers, len(day.evs))
@@ -211,7 +158,7 @@ def _enumerated(study: Study) -> Decision:
     return Decision(
         "enumeration",
         stations,
-        [_with_waits(stations.serve(day, visits), wait_h)],
+        [with_waits(stations.serve(day, visits), wait_h)],
         wait_source="deterministic",
         formulas=np.full(len(stations), "deterministic"),
         objective=_objective(1, "deterministic", found.objective, found.lower_bound)
@@ -228,12 +175,6 @@ def given(study: Study, chargers: Indices) -> Decision:
     stations = Stations(study, study.listed_sites, chargers)
     outcome = stations.replay(study.days.fresh(0), study.scenario.evaluation.choice, study.jobs)
     return Decision("given", stations, [outcome])
-
-
-def _with_waits(outcome: Outcome, wait_h: Floats) -> Outcome:
-    """Put a formula's waits, by station and interval, in place of the simulated ones."""
-    by_cell = np.append(wait_h.ravel(), np.nan)
-    return replace(outcome, wait_h=by_cell[cells(outcome.visits, outcome.shape[1])])
 
 
 def _objective(days: int, wait_source: str, value: float, lower_bound: float) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """A set of open stations, and what one day at them comes to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -87,6 +87,12 @@ class Stations:
             "energy_kwh": float(outcome.delivered_kwh.sum()),
             "coincident_peak_kw": float(load_kw(outcome).sum(axis=0).max()),
         }
+
+
+def with_waits(outcome: Outcome, wait_h: Floats) -> Outcome:
+    """Put a formula's waits, by station and interval, in place of the simulated ones."""
+    by_cell = np.append(wait_h.ravel(), np.nan)
+    return replace(outcome, wait_h=by_cell[cells(outcome.visits, outcome.shape[1])])
 
 
 def minutes_each(cost: dict[str, float], served: float, value_of_time: float) -> dict[str, float]:

@@ -9,8 +9,8 @@ from evopt.data.arrays import Floats, Indices, Labels
 from evopt.data.inputs import Inputs
 from evopt.data.results import Backdrop
 from evopt.data.travel import Evs
+from evopt.planning.decision import Decision
 from evopt.planning.evaluation import PROFILE_COLUMNS, STATION_COLUMNS, Evaluation
-from evopt.planning.models import Decision
 from evopt.planning.stations import REASONS, Outcome, by_interval, by_station, load_kw, mean_of
 from evopt.planning.study import Study
 from evopt.scenario import fleet_of

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,17 @@ _BOUND_STEPS = 120  # it stops sooner once it has converged
 # Every set of sites is priced while sets x EVs stays under this, up to a number of sites.
 _EXHAUSTIVE_WORK = 8_000_000
 _EXHAUSTIVE_SITES = 14
+# A plan that costs this share of leaving every EV unserved is in the grip of its queues.
+_SWAMPED_SHARE = 0.5
+
+
+class _Searched(NamedTuple):
+    chargers: Indices
+    cost: float
+    capital_price: float
+    optimal: bool
+    timed_out: bool
+    history: Floats
 
 
 @dataclass(frozen=True)
@@ -47,14 +59,17 @@ def solve_whole(
 
     bound, start = bound_at(problem.sites.daily_share, start)
     exhaustive = int(math.log2(max(1, _EXHAUSTIVE_WORK // max(1, len(problem.evs)))))
-    chargers, cost, capital_price, optimal, timed_out, history = search_nearest(
-        model.kernel,
-        problem,
-        start,
-        min(exhaustive, _EXHAUSTIVE_SITES),
-        deadline - time.monotonic(),
-        jobs,
-    )
+
+    def search_from(sites: Flags) -> _Searched:
+        most, time_left_s = min(exhaustive, _EXHAUSTIVE_SITES), deadline - time.monotonic()
+        return _Searched(*search_nearest(model.pools, problem, sites, most, time_left_s, jobs))
+
+    found = search_from(start)
+    serving_none = problem.unserved_cost * len(problem.evs) / problem.days
+    if not found.optimal and found.cost > _SWAMPED_SHARE * serving_none:
+        # Closing one swamped station only swamps the next, so descent cannot find fewer better.
+        found = min(found, search_from(problem.sites.exists), key=lambda each: each.cost)
+    chargers, cost, capital_price, optimal, timed_out, history = found
     if optimal and choice == "nearest":
         bound = cost
     elif capital_price > problem.sites.daily_share:

@@ -23,7 +23,7 @@ class InformedSearch:
     def __init__(
         self, model: ChargingModel, problem: WholeProblem, chargers: Indices, jobs: int
     ) -> None:
-        self._days = InformedDays(model.kernel, problem)
+        self._days = InformedDays(model.pools, problem)
         self._problem, self._jobs = problem, jobs
         self._trials_left = min(_MOST_TRIALS, _EVS_SIMULATED // max(1, len(problem.evs)))
         self.chargers = chargers

@@ -1,6 +1,7 @@
 """Where each EV can charge, and at what cost."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,9 +9,22 @@ from evopt._core.options import Model
 from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.options import Options, Surcharge, Visits
 from evopt.data.places import Skims
+from evopt.data.sites import NO_CAP
 from evopt.data.travel import ChargingRates, Evs, VehicleClass
 
 _CURVE_CELLS = 2000
+
+
+@dataclass(frozen=True)
+class Pools:
+    """Sites in one zone at one power cost a driver the same, and so share one queue."""
+
+    model: "ChargingModel"  # with a site for each pool
+    pool_of: Indices  # by site
+
+    def total(self, by_site: Indices) -> Indices:
+        totals = np.bincount(self.pool_of, by_site, self.model.sites)
+        return np.minimum(totals, NO_CAP).astype(np.int32)
 
 
 class ChargingModel:
@@ -35,6 +49,25 @@ class ChargingModel:
         self.value_of_time = value_of_time
         rates = _rates(fleet, power_kw, time_factor)
         self.kernel = Model(skims, site_zone, rates, value_of_time, jobs)
+
+        # In the order of zone and power, so that no tie in cost is broken by a site's id.
+        places, pool_of = np.unique(np.c_[site_zone, -power_kw], axis=0, return_inverse=True)
+        self._pool_of = pool_of.ravel().astype(np.int32)
+        self._pooled = None
+        if not np.array_equal(self._pool_of, np.arange(self.sites)):
+            self._pooled = ChargingModel(
+                skims,
+                places[:, 0].astype(np.int32),
+                -places[:, 1],
+                fleet,
+                time_factor=time_factor,
+                value_of_time=value_of_time,
+                jobs=jobs,
+            )
+
+    @property
+    def pools(self) -> Pools:
+        return Pools(self._pooled or self, self._pool_of)
 
     def options(
         self,

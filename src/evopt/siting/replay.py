@@ -1,5 +1,6 @@
 """A day at a set of stations, simulated first come, first served."""
 
+from dataclasses import replace
 from typing import Literal
 
 from evopt._core import replay as kernel
@@ -13,9 +14,14 @@ Choice = Literal["nearest", "informed"]
 
 def choose(model: ChargingModel, evs: Evs, chargers: Indices, choice: Choice, jobs: int) -> Visits:
     """Where each EV goes. Every site of the model must have a charger."""
+    pools = model.pools
     if choice == "informed":
-        return model.visits(evs, kernel.choose_informed(model.kernel, evs, chargers), jobs)
-    return model.visits(evs, model.cheapest(evs, jobs), jobs)
+        pool = kernel.choose_informed(pools.model.kernel, evs, pools.total(chargers))
+    else:
+        pool = pools.model.cheapest(evs, jobs)
+    visits = pools.model.visits(evs, pool, jobs)
+    site = kernel.choose_within_pools(visits, chargers, pools.pool_of, pools.model.sites)
+    return replace(visits, site=site)
 
 
 def waits_h(visits: Visits, chargers: Indices, jobs: int = 1) -> Floats:
