@@ -102,7 +102,9 @@ def test_sweep_writes_a_row_for_each_run(toml, tmp_path):
     evopt("sweep", toml, *vary, "--seeds", 2, "-o", tmp_path / "out")
     table = pd.read_csv(tmp_path / "out" / "sweep.csv")
     assert (table["capital.total"] <= 400_000).tolist() == [True, True, False, False]
-    evopt("sweep", toml, "--vary", "charger.power_kw=75", "-o", tmp_path / "out", status=2)
+    for wrong in ("charger.power_kw=75", "plan.budget=1,000,000"):
+        evopt("sweep", toml, "--vary", wrong, "-o", tmp_path / "out", status=2)
+    assert pd.read_csv(tmp_path / "out" / "sweep.csv").equals(table)
 
 
 def test_varied_values_may_hold_commas():

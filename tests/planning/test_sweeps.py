@@ -83,6 +83,12 @@ def test_a_failed_run_is_recorded_and_the_others_go_on(tmp_path):
     assert "75 kW" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_key_that_changes_nothing_is_pointed_out(caplog):
+    evopt.sweep(town(), {"plan.sizing": ["mmk", "two-stage"], "plan.budget": [1000, None]})
+    assert ["plan.sizing" in text for text in caplog.messages if "no difference" in text] == [True]
+    assert any("2 runs gave warnings" in text for text in caplog.messages)
+
+
 @pytest.mark.parametrize(
     ("vary", "message"),
     [({"charger.power": [50]}, "power_kw"), ({"seed": 3}, "list"), ({"plan.gap": []}, "list")],

@@ -1,5 +1,6 @@
 """Reads --set and --vary."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,10 @@ def grid(vary: list[str] | None) -> dict[str, list[Any]]:
         key, values = _pair("--vary", text, "charger.power_kw=50,150")
         if key in axes:
             raise InputError(f"--vary names {key} twice. Give all its values at once.")
+        if re.search(r"\d,0\d\d(,|$)", values):
+            raise InputError(
+                f"--vary {text}: commas separate values, so write 1000000, not 1,000,000."
+            )
         # As one TOML array, values can hold commas of their own, as [7, 8] does.
         whole = parse_value("", f"[{values}]") if "[" in values or '"' in values else None
         if not isinstance(whole, list):

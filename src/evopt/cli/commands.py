@@ -182,14 +182,11 @@ def sweep(
 ) -> None:
     """Plan a grid of settings and seeds, and compare them."""
     with running(quiet) as terminal:
-        from evopt._errors import InputError
         from evopt.cli import arguments, summaries
         from evopt.planning import sweeps
 
         base, grid = arguments.scenario(scenario, settings), arguments.grid(vary)
         table = sweeps.sweep(base, grid, seeds=seeds, scheduler=scheduler, jobs=jobs, folder=output)
-        if (table["status"] == "failed").all():
-            raise InputError(f"No run succeeded; {output / 'sweep.csv'} has each one's error.")
         terminal.show(summaries.sweep(table, list(grid), output))
 
 

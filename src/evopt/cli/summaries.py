@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from evopt.io.reading import counted, listing
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
@@ -18,13 +20,13 @@ _WAITS = {
 
 def plan(summary: dict[str, Any], folder: Path, report: bool) -> Rows:
     capital = summary["capital"]
-    build = f"{summary['new_stations']:,} stations and {summary['new_chargers']:,} chargers"
+    build = _stock(summary["new_stations"], summary["new_chargers"])
     if summary["existing_stations"]:
-        build += (
-            f", beside the {summary['existing_stations']:,} stations and "
-            f"{summary['existing_chargers']:,} chargers that exist"
-        )
-    day = "First fresh day" if summary["model"] == "given" else "Planning day"
+        existing = _stock(summary["existing_stations"], summary["existing_chargers"])
+        build += f", beside the existing {existing}"
+    day = "Planning day"
+    if summary["model"] == "given":
+        day = "First fresh day" if summary["evaluation"]["fresh_days"] else "The listed day"
     rows = [
         ("Build", build),
         (
@@ -37,9 +39,8 @@ def plan(summary: dict[str, Any], folder: Path, report: bool) -> Rows:
         ("Unserved", _unserved(summary)),
     ]
     if forced := summary["only_option_stations"]:
-        shown = ", ".join(map(str, forced[:_MOST_SHOWN])) + ", ..." * (len(forced) > _MOST_SHOWN)
-        text = f"{len(forced):,} station(s) exist only because some EV can reach no other: {shown}"
-        rows.append(("Only option", text))
+        text = f"built only because some EV can reach no other: {listing(forced, _MOST_SHOWN)}"
+        rows.append(("Only option", f"{counted(len(forced), 'station')} {text}"))
     rows += _gap(summary) + _evaluation(summary)
     rows.append(("Peak load", f"{summary['coincident_peak_kw']:,.0f} kW at all stations together"))
     where = f"{folder} (open {folder / 'report.html'})" if report else str(folder)
@@ -70,10 +71,7 @@ def sweep(table: "DataFrame", varied: list[str], folder: Path) -> Rows:
         settings = ", ".join(f"{key}={run[key]}" for key in dict.fromkeys([*varied, "seed"]))
         outcome = "failed"
         if run["status"] == "ok":
-            outcome = (
-                f"{run['stations']:,.0f} stations, {run['chargers']:,.0f} chargers, "
-                f"${run['capital.total']:,.0f}"
-            )
+            outcome = f"{_stock(run['stations'], run['chargers'])}, ${run['capital.total']:,.0f}"
         rows.append((f"Run {number}", f"{settings.replace('=nan', ' unset')}: {outcome}"))
     done = f"{(table['status'] == 'ok').sum():,} of {len(table):,} runs succeeded"
     return [*rows, ("Results", f"{done}; see {folder / 'sweep.csv'} and {folder / 'report.html'}")]
@@ -81,6 +79,10 @@ def sweep(table: "DataFrame", varied: list[str], folder: Path) -> Rows:
 
 def assumed(assumptions: list[str]) -> Rows:
     return [("" if at else "Assumed", f"- {text}") for at, text in enumerate(assumptions)]
+
+
+def _stock(stations: float, chargers: float) -> str:
+    return f"{counted(stations, 'station')} and {counted(chargers, 'charger')}"
 
 
 def _demand(summary: dict[str, Any]) -> tuple[str, str]:
@@ -101,14 +103,15 @@ def _per_driver(figures: dict[str, Any]) -> str:
 
 def _unserved(summary: dict[str, Any]) -> str:
     reasons = [f"{count:,} {why}" for why, count in summary["unserved_by_reason"].items() if count]
-    return f"{summary['evs_unserved']:,} EV(s): {'; '.join(reasons)}" if reasons else "none"
+    return f"{counted(summary['evs_unserved'], 'EV')}: {'; '.join(reasons)}" if reasons else "none"
 
 
 def _gap(summary: dict[str, Any]) -> Rows:
     if whole := summary["objective"]:
         text = (
-            f"the whole cost, ${whole['value']:,.0f} a day over {whole['days']} planning day(s), "
-            f"is within {whole['gap']:.2%} of the best possible"
+            f"the whole cost, ${whole['value']:,.0f} a day over "
+            f"{counted(whole['days'], 'planning day')}, is within {whole['gap']:.2%} of the "
+            "best possible"
         )
         if "assignment" in whole:
             text += f" ({whole['combinations']:,} combinations; {whole['assignment']} assignment)"
@@ -123,7 +126,7 @@ def _evaluation(summary: dict[str, Any]) -> Rows:
     if not (figures := summary["evaluation"]):
         return []
     spread = figures["daily_cost_ci95"]
-    label = f"{figures['days']} fresh days" if figures["fresh_days"] else "List replayed"
+    label = counted(figures["days"], "fresh day") if figures["fresh_days"] else "List replayed"
     rows = [
         (
             label,

@@ -8,8 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from evopt._errors import InputError
 from evopt._journal import progress, warn
 from evopt.io.folder import ResultFolder
+from evopt.io.reading import counted
 from evopt.io.writing import write_csv
 from evopt.planning.api import require_scenario
 from evopt.planning.city import City, read_city
@@ -34,9 +36,9 @@ def sweep(
 ) -> pd.DataFrame:
     """Plan every combination of the values in `vary`, for `seeds` seeds from the scenario's own.
 
-    Returns a row for each run; one that failed has `status` "failed" and its `error`. With a
-    `folder`, also writes sweep.csv and report.html there, and resumes an interrupted sweep.
-    `scheduler` is the address of a Dask cluster to run on.
+    Returns a row for each run; one that failed has `status` "failed" and its `error`, and only
+    if all fail is that an InputError. With a `folder`, also writes sweep.csv and report.html there,
+    and resumes an interrupted sweep. `scheduler` is the address of a Dask cluster to run on.
     """
     require_scenario(scenario)
     runs, threads, keys = expand(scenario, vary or {}, seeds), count_jobs(jobs), Keys()
@@ -68,12 +70,11 @@ def sweep(
                 records[number] = record
                 progress(f"Planning: {len(records):,} of {len(runs):,} runs done")
 
-    table = _table(runs, records)
-    if failed := table["error"][table["status"] == "failed"].tolist():
-        warn(f"{len(failed):,} of {len(runs):,} runs failed. The first: {failed[0]}")
+    table, varied = _table(runs, records), [key for key in runs[0].settings if key != "seed"]
+    _caution(table, varied)
     if target:
         city = next((step.value for step in as_read.values() if step.value), None)
-        _write(target, table, [key for key in runs[0].settings if key != "seed"], records, city)
+        _write(target, table, varied, records, city)
     return table
 
 
@@ -91,6 +92,22 @@ def _table(runs: list[Run], records: dict[int, Record]) -> pd.DataFrame:
             settings | {f"result.{k}" if k in settings else k: v for k, v in figures.items()}
         )
     return pd.DataFrame(rows)
+
+
+def _caution(table: pd.DataFrame, varied: list[str]) -> None:
+    done = table[table["status"] == "ok"]
+    if done.empty:
+        raise InputError(*dict.fromkeys(table["error"]))
+    if failed := table["error"][table["status"] == "failed"].tolist():
+        warn(f"{len(failed):,} of {len(table):,} runs failed. The first: {failed[0]}")
+    if warned := [text for text in done["warnings"] if text]:
+        warn(f"{counted(len(warned), 'run')} gave warnings. The first: {warned[0].splitlines()[0]}")
+    for key in varied:
+        if done[key].nunique(dropna=False) > 1:
+            others = done.drop(columns=[key, "warnings"])
+            settings = others[[name for name in (*varied, "seed") if name != key]]
+            if len(others.drop_duplicates()) == len(settings.drop_duplicates()) < len(done):
+                warn(f"{key} made no difference to any run. Does it apply to this scenario?")
 
 
 def _cell(value: object) -> object:
