@@ -161,10 +161,7 @@ def test_the_relaxation_is_below_every_plan_under_either_choice(seed, limits):
     )
     markups = (1, 3, 40) if math.isfinite(problem.budget) else (1,)
     start = problem.sites.exists
-    bounds = [
-        relax(case.model, problem, start, capital_price=markup / 3650, steps=200, jobs=1)[0]
-        for markup in markups
-    ]
+    bounds = [relax(case.model, problem, start, markup / 3650)[0] for markup in markups]
     assert 0 < max(bounds) <= best + 1e-9
 
 

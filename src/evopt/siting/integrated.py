@@ -15,7 +15,6 @@ from evopt.siting.integrated_informed import InformedSearch
 from evopt.siting.options import ChargingModel
 from evopt.siting.replay import Choice
 
-_BOUND_STEPS = 120  # it stops sooner once it has converged
 # Every set of sites is priced while sets x EVs stays under this, up to a number of sites.
 _EXHAUSTIVE_WORK = 8_000_000
 _EXHAUSTIVE_SITES = 14
@@ -54,8 +53,8 @@ def solve_whole(
     deadline = time.monotonic() + time_limit_s
 
     def bound_at(capital_price: float, sites: Flags) -> tuple[float, Flags]:
-        steps = _BOUND_STEPS if time.monotonic() < deadline else 1
-        return relax(model, problem, sites, capital_price=capital_price, steps=steps, jobs=jobs)
+        half_left_s = (deadline - time.monotonic()) / 2  # the rest is for the search
+        return relax(model, problem, sites, capital_price, time_limit_s=half_left_s, jobs=jobs)
 
     bound, start = bound_at(problem.sites.daily_share, start)
     exhaustive = int(math.log2(max(1, _EXHAUSTIVE_WORK // max(1, len(problem.evs)))))

@@ -1,5 +1,7 @@
 """A lower bound on the whole objective; docs/integrated.md has the proof."""
 
+import math
+
 import numpy as np
 
 from evopt.data.arrays import Flags, Floats, Indices
@@ -12,16 +14,17 @@ from evopt.siting.solve import bound_location
 _PEAK_H = 2.0
 _BINS_AN_HOUR = 4
 _FIRST_OPTIONS = 16
+_STEPS = 20  # twice what a city needs; under a tight limit more would gain little, slowly
 
 
 def relax(
     model: ChargingModel,
     problem: WholeProblem,
     start: Flags,
-    *,
     capital_price: float,
-    steps: int,
-    jobs: int,
+    *,
+    time_limit_s: float = math.inf,
+    jobs: int = 1,
 ) -> tuple[float, Flags]:
     """Return the bound, and the sites that the relaxation opens.
 
@@ -45,7 +48,9 @@ def relax(
         max_new=_most_new(problem),
         extend=rows,
     )
-    solution = bound_location(relaxed, start=start, steps=steps, jobs=jobs)
+    solution = bound_location(
+        relaxed, start=start, steps=_STEPS, time_limit_s=time_limit_s, jobs=jobs
+    )
     multiplier = capital_price - sites.daily_share
     budget_worth = multiplier * problem.budget if multiplier > 0 else 0.0
     return solution.lower_bound / days - budget_worth, solution.open

@@ -46,9 +46,16 @@ def solve_location(
     return search.result("milp")
 
 
-def bound_location(problem: LocationProblem, *, start: Flags, steps: int, jobs: int) -> Location:
+def bound_location(
+    problem: LocationProblem,
+    *,
+    start: Flags,
+    steps: int,
+    time_limit_s: float | None = None,
+    jobs: int,
+) -> Location:
     """Descend from `start`, raise the bound for at most `steps`, and descend from its fractions."""
-    search = Search(problem, start, None, jobs)
+    search = Search(problem, start, time_limit_s, jobs)
     search.tighten(0, steps, rounding=True)
     return search.result("annealing")
 
