@@ -78,21 +78,69 @@ def test_faults(tmp_path, sites, message):
     assert message in refusal(town(tmp_path, sites=sites))
 
 
-def stations(folder, rows):
-    path = put(folder / "stations.csv", "site,chargers,power_kw\n" + rows)
-    return read_stations(path, np.array(["7", "=x", "b"], dtype=object))
+def test_a_zone_that_is_far_from_the_rows_coordinates_is_questioned(tmp_path):
+    sites = "site,zone,lon,lat\nnear,101,-84.06,40.7\nastray,102,-84.06,41.7\nbare,102,,\n"
+    inputs, warnings, _ = heard(town(tmp_path, sites=sites))
+    assert "1 row are up to 69 miles from the row's zone (astray)" in warnings
+    assert inputs.sites.zone.tolist() == [1, 1, 0]
 
 
-def test_stations_to_evaluate(tmp_path):
-    site, chargers, power_kw = stations(tmp_path, "b,0,\n'=x,4.0,50\n7.0,2,\n")
-    assert (site.tolist(), chargers.tolist()) == ([0, 1], [2, 4])
-    np.testing.assert_array_equal(power_kw, [np.nan, 50])
-    assert [len(part) for part in stations(tmp_path, "")] == [0, 0, 0]
+@pytest.mark.parametrize("existing", ["Where,chargers\n101,2\n", "zone,Ports\n101,2\n"])
+def test_columns_that_do_not_apply_to_existing_stations_say_so(tmp_path, existing):
+    columns = {"sites.columns": {"zone": "Where"}}
+    message = refusal(town(tmp_path, columns, sites="Where\n101\n", existing=existing))
+    assert "sites.columns applies to sites.path here, and not to sites.existing" in message
+
+
+def stations(folder, text):
+    """The chargers, and the zone, of each site that is built."""
+    sites = "site,zone,lon,lat\n7,101,,\n=x,102,-84.1,40.7\nb,1205,,\nfar,,-80,40\n"
+    inputs = read_inputs(town(folder, sites=sites, existing="site,zone,chargers\n102,101,1\n"))
+    found = read_stations(put(folder / "stations.csv", text), inputs, 150)
+    ids, zones = found.sites.ids, inputs.zones.ids[found.sites.zone]
+    assert len(set(ids)) == len(ids)
+    return {ids[at]: (zones[at], n) for at, n in zip(found.positions, found.chargers, strict=True)}
+
+
+@pytest.mark.parametrize(
+    ("text", "built"),
+    [
+        ("site,chargers\nb,0\n'=x,4.0\n7.0,2\n", {"7": (101, 2), "=x": (102, 4)}),
+        ("site,chargers\n", {}),
+        ("site,zone,chargers\n7,1205,2\nb,,1\n", {"7": (1205, 2), "b": (1205, 1)}),
+        ("site,lon,lat,chargers\nMall,-84.061,40.7,2\n", {"Mall": (102, 2)}),
+        ("site,lon,lat,chargers\n=x,-84.1,40.7,2\n", {"=x": (102, 2)}),
+        ("site,lon,lat,chargers\n102,-84.101,40.7,2\n", {"102": (101, 2)}),
+        ("zone,chargers\n101,3\n101,2\n", {"101-1": (101, 2), "101-2": (101, 3)}),
+        ("zone,chargers\n102,3\n", {"new-102": (102, 3)}),
+        ("lon,lat,chargers\n-84.08,40.73,3\n", {"1205": (1205, 3)}),
+    ],
+    ids=range(9),
+)
+def test_stations_to_evaluate(tmp_path, text, built):
+    assert stations(tmp_path, text) == built
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("site,zone,chargers\n102,102,2\n", "'102' is an existing station in another place"),
+        ("site,lon,lat,chargers\nMall,-80,40,2\n", "row 2, column lon: '-80' is over 5 miles"),
+        ("site,chargers\nfar,2\n", "Correct it, or give the row a zone, or a lon and lat"),
+        ("site,zone,chargers\nMall,9,2\n", "'9' is not a zone"),
+        ("zone,chargers\n,2\n", "gives no place"),
+        ("name,chargers\nMall,2\n", "Add site, or zone, or lon and lat"),
+    ],
+    ids=range(6),
+)
+def test_a_station_with_no_proper_place_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        stations(tmp_path, text)
 
 
 def test_every_wrong_station_is_reported(tmp_path):
     with pytest.raises(InputError) as caught:
-        stations(tmp_path, "c,1,\n7,-1,\n007,1,\nb,1.5,\n")
+        stations(tmp_path, "site,chargers\nc,1\n7,-1\n007,1\nb,1.5\n")
     places = [problem.split(", ", 1)[1].split(":")[0] for problem in caught.value.problems]
     columns = ["site", "chargers", "site", "chargers"]
     assert sorted(places) == [f"row {n}, column {c}" for n, c in enumerate(columns, start=2)]

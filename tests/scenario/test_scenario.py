@@ -1,6 +1,7 @@
 import pickle
 import re
 
+import pandas as pd
 import pytest
 
 from evopt import InputError, Scenario
@@ -67,6 +68,11 @@ def test_an_overriding_path_is_found_here_or_beside_the_file_but_never_guessed(p
         ({"costs.budget": 1}, "Did you mean plan.budget?"),
         ({"chargers.power_kw": 50}, "Did you mean charger?"),
         ({"demand.ev_share": 6}, "For 6%, write 0.06."),
+        ({"demand.ev_share": "6%"}, "For 6%, write 0.06."),
+        ({"plan.budget": "$1,000,000"}, "Write 1000000."),
+        ({"demand.ev_share": "0,06"}, "Write 0.06."),
+        ({"plan.days": "2 days"}, "a whole number, in digits with no unit"),
+        ({"demand.hours": 7}, "a list in square brackets"),
         ({"costs.site": True}, "should be a number"),
         ({"costs.site": float("nan")}, "costs.site = nan"),
         ({"plan.model": "best"}, "'integrated', 'decomposed' or 'enumeration'"),
@@ -87,7 +93,12 @@ def test_a_wrong_setting_is_named_with_its_remedy(path, changes, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("format = 2", "newer evopt"), ("seed = 1,5", "line 1"), ('a = "\xe9"', "Save the file as")],
+    [
+        ("format = 2", "newer evopt"),
+        ("[demand]\nod = 'o'\n[fleet]\nshare = 1", "double brackets"),
+        ("seed = 1,5", "line 1"),
+        ('a = "\xe9"', "Save the file as"),
+    ],
 )
 def test_a_wrong_file_is_named(path, text, message):
     path.write_bytes(text.encode("cp1252"))
@@ -98,3 +109,37 @@ def test_a_wrong_file_is_named(path, text, message):
 def test_discounting_spreads_capital_as_an_annuity(path):
     share = Scenario.from_toml(path, {"costs.discount_rate": 0.05}).costs.daily_share
     assert sum(365 * share / 1.05**year for year in range(1, 11)) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("change", [{"soc": {"work": {"sd": 0.1}}}, {"soc.work": {"sd": 0.1}}])
+def test_nested_overrides_merge_at_any_depth(path, change):
+    work = Scenario.from_toml(path, {"soc.work.mean": 0.4}).with_overrides(change).soc.work
+    assert (work.mean, work.sd) == (0.4, 0.1)
+
+
+def test_a_table_of_names_is_replaced_whole_and_keeps_its_dots(path):
+    first = Scenario.from_toml(path, {"skims": {"path": "s", "periods": {"a.m.": 6, "p.m.": 15}}})
+    assert first.with_overrides({"skims.periods.p.m.": 16}).skims.periods == {"a.m.": 6, "p.m.": 16}
+    assert first.with_overrides({"skims": {"periods": {"all": 0}}}).skims.periods == {"all": 0}
+
+
+def test_overrides_leave_the_callers_values_alone(path):
+    fleet = [{"share": 1}]
+    assert Scenario.from_toml(path, {"fleet": fleet, "fleet.1.name": "a"}).fleet[0].name == "a"
+    assert fleet == [{"share": 1}]
+
+
+@pytest.mark.parametrize(("given", "modes"), [("SOV", ("SOV",)), ("a, b", ("a", "b")), (3, (3,))])
+def test_modes_need_no_brackets(path, given, modes):
+    assert Scenario.from_toml(path, {"demand.modes": given}).demand.modes == modes
+
+
+@pytest.mark.parametrize("key", ["plan.budget", "skims.path", "demand.columns", "plan.model"])
+@pytest.mark.parametrize(
+    "value", [pd.DataFrame({"a": range(50)}), "a,b\n" * 999, [*range(999)]], ids=range(3)
+)
+def test_no_message_shows_a_long_value(path, key, value):
+    with pytest.raises(InputError, match=key) as caught:
+        Scenario.from_toml(path, {key: value})
+    assert len(str(caught.value)) < len(str(path)) + 200
+    assert "\n" not in str(caught.value)

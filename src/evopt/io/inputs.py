@@ -71,7 +71,7 @@ def gather(reading: Reading, scenario: Scenario) -> Inputs | None:
     supply = reading.attempt(_read_supply, reading, scenario, demand, zone_rows)
     sites = scenario.sites
     candidates = optional(read_candidates, sites.path, sites.columns)
-    existing = optional(read_existing, sites.existing, {} if sites.path else sites.columns)
+    existing = optional(read_existing, sites.existing, sites)
     counts = optional(read_detectors, scenario.demand.detectors)
     purposes = optional(read_purposes, scenario.demand.purposes)
     if supply is None:

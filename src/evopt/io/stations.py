@@ -1,34 +1,141 @@
-"""The stations of a plan that is to be evaluated."""
+"""The stations of a plan that is to be evaluated: the scenario's sites, or places of its own."""
 
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from evopt.data.arrays import Floats, Indices, Labels
-from evopt.io.labels import Index
-from evopt.io.reading import Reading, listing
-from evopt.io.sites.rows import MOST_CHARGERS
+from evopt._errors import InputError
+from evopt._journal import assume, warn
+from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.inputs import Inputs
+from evopt.data.sites import SiteTable
+from evopt.io.labels import Index, as_labels, texts_of
+from evopt.io.reading import Reading, counted, listing
+from evopt.io.sites.assembly import by_id, distinct_ids, ids_by_zone
+from evopt.io.sites.rows import (
+    FARTHEST_MI,
+    MOST_CHARGERS,
+    SITE_COLUMNS,
+    SiteRows,
+    as_sites,
+    joined,
+    locate,
+    read_rows,
+    take,
+)
 from evopt.io.tables import read_table
 from evopt.scenario.base import Held
 
-_COLUMNS = {"site": "site_id", "chargers": "", "power_kw": ""}
+_COLUMNS = {**SITE_COLUMNS, "chargers": ""}
+_PRICES = ("site_cost", "station_cost", "charger_cost")
 
 
-def read_stations(source: Path | Held, site_ids: Labels) -> tuple[Indices, Indices, Floats]:
-    """The built sites' positions in rising order, their chargers, and any power given (or NaN)."""
-    reading = Reading()
-    table = read_table(reading, source, _COLUMNS)
-    table.require("site", "chargers")
-    ids = table.ids("site")
-    what = f"a site of this scenario ({listing(site_ids, 4)}). Correct it, or add it to sites.path."
-    site = ids.positions(Index(site_ids), what)
-    again = np.ones(len(site), bool)
-    again[np.unique(site, return_index=True)[1]] = False
-    table.complain(again & (site >= 0), "site", "is a duplicate. Give each site one row.")
-    chargers = table.numbers("chargers", high=MOST_CHARGERS, whole=True)
-    power_kw = table.numbers("power_kw", low=1, high=10_000, optional=True)
+@dataclass(frozen=True)
+class Proposal:
+    sites: SiteTable  # the scenario's, then the proposal's own
+    positions: Indices  # of the sites that it builds
+    chargers: Indices
+
+
+def read_stations(source: Path | Held, inputs: Inputs, usual_kw: float) -> Proposal:
+    """`usual_kw` is the power of a site that states none."""
+    reading, known = Reading(), replace(inputs.sites, ids=_texts(inputs.sites))
+    rows, chargers = _read(reading, source)
+    table, named = rows.table, "site" in rows.table
+    zone, xy, far = locate(rows, inputs.zones, inputs.crs)
+    given = as_sites(rows, zone, xy, inputs.zones)
+    if not named:
+        given = replace(given, ids=ids_by_zone(given, inputs.zones, "", chargers))
+
+    at = Index(known.ids).find(given.ids.tolist())
+    placed = ~rows.zone.blank | (np.isfinite(rows.points.xy[:, 0]) if rows.points else False)
+    # A site with a zone and coordinates need not be in the zone that is nearest to them.
+    same_spot = rows.zone.blank & np.isclose(xy, known.xy[at], rtol=1e-7, atol=0).all(axis=1)
+    same = (at >= 0) & (~placed | same_spot | (zone == known.zone[at]))
+    other_power = np.abs(given.power_kw - np.nan_to_num(known.power_kw, nan=usual_kw)[at]) > 0
+    priced = np.any([np.isfinite(rows.figures[name]) for name in _PRICES], axis=0)
+    taken = (at >= 0) & (known.existing_chargers[at] > 0)
+    if named:
+        _check_ids(rows, known, at, placed, ~same & taken)
+    else:
+        same &= ~(other_power | priced)
+    table.complain(
+        far & ~same,
+        "lon" if "lon" in table else "x",
+        f"is over {FARTHEST_MI} miles from any zone. Check the coordinates and their order, or "
+        "give the row a zone.",
+    )
     if reading.problems:
         raise reading.failure()
-    rows = np.argsort(site)
-    rows = rows[chargers[rows] > 0]
-    return site[rows], chargers[rows].astype(np.int32), power_kw[rows]
+
+    built = chargers > 0
+    _warn_of_unused(table.name, given, same & built & other_power, same & built & priced)
+    own = ~same & built
+    ids = np.where(same, known.ids[at], given.ids)
+    if named:
+        known = take(known, np.delete(np.arange(len(known.ids)), at[own & (at >= 0)]))
+    else:
+        ids[own] = distinct_ids(ids[own].tolist(), set(known.ids), "new-")
+    added = by_id(take(replace(given, ids=ids), np.flatnonzero(own)))
+    if own.any():
+        assume(
+            f"{table.name} places {counted(own.sum(), 'site')} of its own, powered and priced like "
+            f"the rows of a sites table: {listing(added.ids)}. Any candidate with such an id "
+            "is set aside."
+        )
+    sites = joined(known, added)
+    positions = Index(sites.ids).find(ids[built].tolist())
+    sites = replace(sites, ids=as_labels(sites.ids.tolist()))
+    return Proposal(sites, positions, chargers[built].astype(np.int32))
+
+
+def _texts(sites: SiteTable) -> np.ndarray:
+    return np.array(texts_of(sites.ids), dtype=object)
+
+
+def _read(reading: Reading, source: Path | Held) -> tuple[SiteRows, Floats]:
+    table = read_table(reading, source, _COLUMNS)
+    if not any(column in table for column in ("site", "zone", "lon", "lat", "x", "y")):
+        raise InputError(
+            f"{table.name} does not say where its stations are. Its columns are: "
+            f"{listing(table.grid.header, 15)}. Add site, or zone, or lon and lat."
+        )
+    table.require("chargers")
+    table.warn_of_misspellings()
+    existing = table.numbers("existing_chargers", high=MOST_CHARGERS, optional=True, whole=True)
+    rows = read_rows(table, existing, need_place="site" not in table)
+    return rows, table.numbers("chargers", high=MOST_CHARGERS, whole=True)
+
+
+def _check_ids(rows: SiteRows, known: SiteTable, at: Indices, placed: Flags, clash: Flags) -> None:
+    table = rows.table
+    table.complain(
+        ~placed & (at < 0) & (rows.ids != ""),
+        "site",
+        f"is not among the sites that this scenario uses ({listing(known.ids, 4)}). Correct it, or "
+        f"give the row a zone, or a lon and lat within {FARTHEST_MI} miles of one.",
+    )
+    table.complain(
+        clash, "site", "is an existing station in another place. Correct the place, or the id."
+    )
+    # Equal spellings were reported as the table was read.
+    spelling = np.sort(np.unique(rows.ids.astype(str), return_index=True)[1])
+    again = np.zeros(len(at), bool)
+    again[spelling] = True
+    again[spelling[np.unique(at[spelling], return_index=True)[1]]] = False
+    table.complain(again & (at >= 0), "site", "is a duplicate. Give each site one row.")
+
+
+def _warn_of_unused(name: str, given: SiteTable, other_power: Flags, priced: Flags) -> None:
+    if other_power.any():
+        warn(
+            f"{name} gives another power than the scenario does for site "
+            f"{listing(given.ids[other_power])}. The scenario's is used; to change it, set "
+            "charger.power_kw, or power_kw in the sites table."
+        )
+    if priced.any():
+        warn(
+            f"{name} gives prices for the scenario's site {listing(given.ids[priced])}. The "
+            "scenario's are used; to use these, give the row a place and an id of its own."
+        )

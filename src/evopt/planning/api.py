@@ -30,7 +30,10 @@ def plan(scenario: Scenario, *, jobs: int | None = None) -> Plan:
 def evaluate(
     scenario: Scenario, stations: "DataFrame | str | PathLike[str]", *, jobs: int | None = None
 ) -> Plan:
-    """Replay a table of `site` and `chargers`, or the file that holds one, on fresh days."""
+    """Replay a table of stations, or the file that holds one, on fresh days.
+
+    Each row has `chargers`, and a `site` of the scenario, a `zone`, or `lon` and `lat`.
+    """
     if isinstance(stations, str | PathLike):
         return run(scenario, Path(stations), jobs)
     return run(scenario, Held("stations", stations), jobs)
@@ -59,7 +62,7 @@ def run(
         if proposal is None:
             decision = decide(study)
         else:
-            decision = given(study, read_proposal(proposal, scenario, study.listed_sites))
+            decision = given(study, read_proposal(proposal, study))
         result = Plan(conclude(study, decision, journal), scenario, inputs)
         if folder is not None:
             result.write(folder, report=report)

@@ -2,7 +2,7 @@
 
 from evopt._errors import InputError
 from evopt.planning.city import is_dynamic
-from evopt.planning.sites import check_limits
+from evopt.planning.sites import charger_limits, check_limits, warn_of_budget
 from evopt.planning.study import Study
 from evopt.sizing.enumeration import check_size
 from evopt.traffic.dynamic import check_capacities
@@ -10,7 +10,7 @@ from evopt.traffic.dynamic import check_capacities
 
 def check_plannable(study: Study) -> None:
     problems: list[str] = []
-    for check in (_check_roads, _check_sites):
+    for check in (_check_roads, _check_limits, _check_prices, _check_enumeration):
         try:
             check(study)
         except InputError as error:
@@ -24,8 +24,17 @@ def _check_roads(study: Study) -> None:
         check_capacities(study.inputs.network)
 
 
-def _check_sites(study: Study) -> None:
-    check_limits(study.scenario, study.listed_sites)
+def _check_limits(study: Study) -> None:
+    check_limits(study.scenario, study.inputs.sites)
+
+
+def _check_prices(study: Study) -> None:
+    warn_of_budget(study.scenario, study.listed_sites)
+
+
+def _check_enumeration(study: Study) -> None:
     if study.scenario.plan.model == "enumeration":
-        sites = study.sites
-        check_size(sites.min_chargers, sites.max_chargers, sites.existing_chargers)
+        table = study.inputs.sites
+        fewest, most = charger_limits(study.scenario, table)
+        usable = most >= fewest
+        check_size(fewest[usable], most[usable], table.existing_chargers[usable])

@@ -7,18 +7,23 @@ import numpy as np
 from evopt._errors import InputError
 from evopt._journal import assume, warn
 from evopt.data.arrays import Indices
-from evopt.data.sites import Sites
+from evopt.io.reading import listing
 from evopt.io.stations import read_stations
-from evopt.planning.sites import list_of
-from evopt.scenario import Scenario
+from evopt.planning.study import Study
 from evopt.scenario.base import Held
 
 
-def read_proposal(source: Path | Held, scenario: Scenario, sites: Sites) -> Indices:
-    """Chargers by site. A proposal that breaks a limit is still evaluated, with a warning."""
-    positions, counts, power_kw = read_stations(source, sites.ids)
+def read_proposal(source: Path | Held, study: Study) -> Indices:
+    """Chargers by listed site, once the study has taken on any sites of the proposal's own.
+
+    A proposal that breaks a limit is still evaluated, with a warning.
+    """
+    scenario = study.scenario
+    proposal = read_stations(source, study.inputs, scenario.charger.power_kw)
+    study.use_sites(proposal.sites)
+    sites, positions = study.listed_sites, proposal.positions
     chargers = sites.existing_chargers.copy()
-    chargers[positions] = counts
+    chargers[positions] = proposal.chargers
     if np.any(fewer := chargers < sites.existing_chargers):
         first = np.argmax(fewer)
         raise InputError(
@@ -27,18 +32,12 @@ def read_proposal(source: Path | Held, scenario: Scenario, sites: Sites) -> Indi
         )
     if unlisted := np.delete(sites.exists, positions).sum():
         assume(f"{unlisted:,} existing station(s) that {source} does not list stay as they are.")
-    if np.any(other := ~np.isnan(power_kw) & (power_kw != sites.power_kw[positions])):
-        warn(
-            f"{source} gives another power than the scenario does for site "
-            f"{list_of(sites.ids[positions[other]])}. The scenario's is used; to change it, set "
-            "charger.power_kw, or power_kw in the sites table."
-        )
 
     outside = (chargers > 0) & ((chargers < sites.min_chargers) | (chargers > sites.max_chargers))
     if outside.any():
         warn(
             f"{outside.sum():,} station(s) are outside the scenario's limits on chargers: "
-            f"{list_of(sites.ids[outside])}."
+            f"{listing(sites.ids[outside])}."
         )
     capital, new = np.sum(sites.capital(chargers)), np.sum((chargers > 0) & ~sites.exists)
     plan = scenario.plan

@@ -1,5 +1,6 @@
 """A scenario made ready to plan: its city, sites, days and charging model."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from evopt._journal import stage
 from evopt.data.arrays import Flags, Indices
 from evopt.data.options import Options
-from evopt.data.sites import Sites
+from evopt.data.sites import Sites, SiteTable
 from evopt.data.travel import Day
 from evopt.planning.city import City, read_city, traffic_of, under
 from evopt.planning.days import Days
@@ -49,6 +50,11 @@ class Study:
     @cached_property
     def listed_sites(self) -> Sites:
         return settle_sites(self.scenario, self.inputs.sites)
+
+    def use_sites(self, table: SiteTable) -> None:
+        """Take on a proposal's sites, before any is used. The scenario's keep their prices."""
+        self.listed_sites = settle_sites(self.scenario, table, self.inputs.sites)
+        self.inputs = replace(self.inputs, sites=table)
 
     @cached_property
     def sites(self) -> Sites:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeGuard
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+
+_LONGEST_PATH = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +26,15 @@ class Held:
         return f"the {self.name} table"
 
 
+def is_path(value: object) -> TypeGuard[str | Path]:
+    text = str(value) if isinstance(value, str | Path) else ""
+    return 0 < len(text) < _LONGEST_PATH and not {"\0", "\n"} & set(text)
+
+
 def _source(value: object) -> Path | Held:
     if isinstance(value, Held):
         return value
-    if isinstance(value, str | Path) and str(value) and "\0" not in str(value):
+    if is_path(value):
         return Path(value)
     raise ValueError("it should be a path in quotes")
 

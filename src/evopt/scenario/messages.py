@@ -1,11 +1,15 @@
 """Turns pydantic's findings into sentences for a planner."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from evopt._errors import InputError, suggest
+from evopt.scenario.base import Held
+
+_LONGEST_SHOWN = 80
 
 
 def explain(error: ValidationError, model: type[BaseModel], origin: str) -> InputError:
@@ -13,21 +17,52 @@ def explain(error: ValidationError, model: type[BaseModel], origin: str) -> Inpu
     for finding in error.errors():
         # Unions add the name of each branch, such as "str", to the location.
         parts = [p for p in finding["loc"] if p not in ("str", "int")]
-        key = ".".join(str(p + 1) if isinstance(p, int) else p for p in parts)
+        key = _short(".".join(str(p + 1) if isinstance(p, int) else p for p in parts))
         value = finding["input"]
         reason = finding["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        reason = reason.replace("a valid tuple", "a list in square brackets")
         if finding["type"] == "extra_forbidden":
             text = f"{key} is not a setting. {_nearest(parts, model)}"
         elif finding["type"] == "missing":
             text = f"{key} is missing. Add it."
         elif finding["type"] == "model_type":
             text = f"{key} should be a table, with keys under [{key}]."
+        elif key == "fleet":
+            text = (
+                "fleet should be a list of vehicle classes. Head each class [[fleet]], with double "
+                "brackets; for one kind of vehicle, use [vehicle]."
+            )
         elif isinstance(value, dict):
             text = f"{key}: {reason}." if key else f"{reason}."
+        elif finding["type"] in ("float_parsing", "int_parsing") and isinstance(value, str):
+            text = f"{key} = {_shown(value)}: {_number_remedy(value, finding['type'])}"
         else:
-            text = f"{key} = {value!r}: {reason}.{_percent_hint(finding.get('ctx', {}), value)}"
+            text = (
+                f"{key} = {_shown(value)}: {reason}.{_percent_hint(finding.get('ctx', {}), value)}"
+            )
         problems.setdefault(key, f"{origin}: {text}")
     return InputError(*problems.values())
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
+
+
+def _shown(value: object) -> str:
+    is_data = getattr(value, "ndim", 0) or isinstance(value, Held)
+    return f"<{type(value).__name__}>" if is_data else _short(" ".join(repr(value).splitlines()))
+
+
+def _number_remedy(text: str, kind: str) -> str:
+    wanted = f"it should be a {'whole ' if kind == 'int_parsing' else ''}number"
+    bare = re.sub(r"[\s$€£]", "", text)[:_LONGEST_SHOWN]
+    if percent := re.fullmatch(r"(\d+(?:[.,]\d+)?)%", bare):
+        return f"{wanted}. For {bare}, write {float(percent[1].replace(',', '.')) / 100:g}."
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?|\d+", bare):
+        return f"{wanted}. Write {bare.replace(',', '')}."
+    if re.fullmatch(r"\d+,\d+", bare) and kind == "float_parsing":
+        return f"{wanted}. Write {bare.replace(',', '.')}."
+    return f"{wanted}, in digits with no unit or separator."
 
 
 def _percent_hint(context: dict[str, Any], value: object) -> str:

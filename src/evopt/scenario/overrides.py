@@ -1,11 +1,14 @@
 """Dotted keys, as in `--set charger.power_kw=50`, applied to nested settings."""
 
+import copy
+import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from evopt._errors import InputError
+from evopt.scenario.base import Held, is_path
 
 PATH_KEYS = (
     "network.path",
@@ -21,6 +24,15 @@ PATH_KEYS = (
     "traffic.reuse",
 )
 _ALTERNATIVES = (("demand.od", "demand.trips", "demand.evs"), ("network", "skims"))
+_NOT_ONE_TABLE = ("network.path", "skims.path", "traffic.reuse")
+# Their keys are the user's own names, which may hold dots, and their entries belong together.
+_NAME_TABLES = (
+    "skims.periods",
+    "skims.columns",
+    "demand.columns",
+    "zones.columns",
+    "sites.columns",
+)
 
 
 def parse_value(key: str, text: str) -> Any:
@@ -44,39 +56,65 @@ def anchor_paths(settings: dict[str, Any], folder: Path) -> None:
 
 def apply(settings: dict[str, Any], overrides: Mapping[str, Any], folder: Path) -> None:
     """Set each key in place; None removes one. Giving a source replaces its alternatives."""
-    given = [key for key, value in overrides.items() if value is not None]
+    changes = list(_flatten(overrides, ""))
+    given = [key for key, value in changes if value is not None]
     for group in _ALTERNATIVES:
         chosen = [name for name in group if name in given or f"{name}.path" in given]
         if chosen:
             for name in set(group) - set(chosen):
                 _put(settings, name, None)
-    for key, value in overrides.items():
-        if isinstance(value, Mapping) and "." not in key:
-            apply(settings, {f"{key}.{name}": item for name, item in value.items()}, folder)
+    for key, value in changes:
+        _put(settings, key, _source(key, value, folder) if key in PATH_KEYS else value)
+
+
+def hold(key: str, value: Any) -> Held:
+    """A copy of data that stands in for the file of a path key."""
+    table, name = key.split(".")
+    return Held(table if name == "path" else name, copy.deepcopy(value))
+
+
+def _flatten(overrides: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, value in overrides.items():
+        key = f"{prefix}{name}"
+        if not isinstance(value, Mapping) or key in PATH_KEYS:
+            # A later key may change a [[fleet]] class, which must not be the caller's own.
+            yield key, copy.deepcopy(value) if isinstance(value, list) else value
+        elif key in _NAME_TABLES:
+            yield key, {own: item for own, item in value.items() if item is not None}
         else:
-            _put(settings, key, _find(key, value, folder) if key in PATH_KEYS else value)
+            yield from _flatten(value, f"{key}.")
+
+
+def _source(key: str, value: Any, folder: Path) -> Any:
+    is_data = getattr(value, "ndim", None) == 2
+    return hold(key, value) if is_data and key not in _NOT_ONE_TABLE else _find(key, value, folder)
 
 
 def _anchor(value: Any, folder: Path) -> Any:
-    if not isinstance(value, str | Path) or not str(value) or "\0" in str(value):
+    if not is_path(value):
         return value
     path = folder / Path(value).expanduser()
     # A scenario written on Windows should run elsewhere.
-    return (path if path.exists() else folder / str(value).replace("\\", "/")).resolve()
+    return (path if _exists(path) else folder / str(value).replace("\\", "/")).resolve()
+
+
+def _exists(path: Path) -> bool:
+    return os.access(path, os.F_OK)  # Path.exists raises for a name that is too long
 
 
 def _find(key: str, value: Any, folder: Path) -> Any:
     """An overriding path may be meant from the scenario's folder or from the working one."""
     beside, here = _anchor(value, folder), _anchor(value, Path.cwd())
-    if not isinstance(beside, Path) or beside == here or not here.exists():
+    if not isinstance(beside, Path) or beside == here or not _exists(here):
         return beside
-    if beside.exists():
+    if _exists(beside):
         raise InputError(f"{key} = {value} could be {beside} or {here}. Give the full path.")
     return here
 
 
 def _put(settings: dict[str, Any], key: str, value: Any) -> None:
-    *tables, name = key.split(".")
+    of_names = ".".join(key.split(".")[:2]) in _NAME_TABLES
+    *tables, name = key.split(".", 2 if of_names else -1)
     place: Any = settings
     for depth, table in enumerate(tables):
         if isinstance(place, list) and table.isdecimal() and 1 <= int(table) <= len(place):

@@ -1,6 +1,5 @@
 """A whole scenario: what to read, what to assume and how to plan."""
 
-import copy
 import math
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -11,7 +10,7 @@ from pydantic import BaseModel, Field, PrivateAttr, ValidationError, model_valid
 
 from evopt.data.travel import VehicleClass
 from evopt.scenario import overrides as dotted
-from evopt.scenario.base import Held, Table, Whole
+from evopt.scenario.base import Table, Whole
 from evopt.scenario.file import read_toml
 from evopt.scenario.messages import explain
 from evopt.scenario.methods import (
@@ -81,6 +80,7 @@ class Scenario(Table):
         evs: "DataFrame | None" = None,
         zones: "DataFrame | None" = None,
         sites: "DataFrame | None" = None,
+        existing: "DataFrame | None" = None,
         overrides: Mapping[str, Any] | None = None,
     ) -> Self:
         """Build a scenario from data in memory, with the columns that the files would have.
@@ -95,6 +95,7 @@ class Scenario(Table):
             "demand.evs": evs,
             "zones.path": zones,
             "sites.path": sites,
+            "sites.existing": existing,
         }
         if time_min is not None or distance_mi is not None:
             held["skims.path"] = {"time": time_min, "distance": distance_mi, "zone_ids": zone_ids}
@@ -104,12 +105,11 @@ class Scenario(Table):
         for key, value in held.items():
             if value is not None:
                 table, name = key.split(".")
-                source = Held(table if name == "path" else name, copy.deepcopy(value))
-                settings.setdefault(table, {})[name] = source
+                settings.setdefault(table, {})[name] = dotted.hold(key, value)
         return cls._build(settings, overrides or {}, None, "scenario")
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> Self:
-        """A copy with some dotted keys changed."""
+        """A copy with some dotted keys changed. A DataFrame may stand for a table's path."""
         return self._build(stated(self), overrides, self._file, str(self._file or "scenario"))
 
     @classmethod

@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from evopt.scenario.base import Hour, Positive, Share, Source, Table
 
@@ -43,6 +43,13 @@ class DemandSettings(Table):
     columns: dict[str, str] = Field(default_factory=dict)
     modes: tuple[str | int, ...] | None = None
     weight: str | None = None
+
+    @field_validator("modes", mode="before")
+    @classmethod
+    def _as_list(cls, modes: object) -> object:
+        if isinstance(modes, str):
+            return [mode.strip() for mode in modes.split(",")]
+        return [modes] if isinstance(modes, int) else modes
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,21 +1,31 @@
 """Candidates and existing stations as one table, in an order that no file's order changes."""
 
 from collections import Counter
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from evopt._errors import InputError
 from evopt._journal import warn
+from evopt.data.arrays import Labels
 from evopt.data.places import Zones
 from evopt.data.sites import SiteTable
 from evopt.io.labels import Index, as_labels, natural_order, texts_of
 from evopt.io.reading import Reading, listing
 from evopt.io.sites.afdc import AFDC_COLUMNS, read_afdc, warn_of_tesla
-from evopt.io.sites.rows import MOST_CHARGERS, SITE_COLUMNS, SiteRows, place, read_rows, take
-from evopt.io.tables import read_table
+from evopt.io.sites.rows import (
+    MOST_CHARGERS,
+    SITE_COLUMNS,
+    SiteRows,
+    joined,
+    place,
+    read_rows,
+    take,
+)
+from evopt.io.tables import Table, read_table
 from evopt.scenario.base import Held
+from evopt.scenario.sources import SiteSettings
 
 EXISTING_COLUMNS = {**SITE_COLUMNS, "chargers": "", **AFDC_COLUMNS}
 
@@ -27,10 +37,21 @@ def read_candidates(reading: Reading, source: Path | Held, renames: dict[str, st
     return read_rows(table, chargers)
 
 
-def read_existing(reading: Reading, source: Path | Held, renames: dict[str, str]) -> SiteRows:
-    table = read_table(
-        reading, source, EXISTING_COLUMNS, renames, "sites.columns" if renames else None
-    )
+def read_existing(reading: Reading, source: Path | Held, settings: SiteSettings) -> SiteRows:
+    if settings.path is None:
+        return _stations(
+            read_table(reading, source, EXISTING_COLUMNS, settings.columns, "sites.columns")
+        )
+    table = read_table(reading, source, EXISTING_COLUMNS)
+    note = " sites.columns applies to sites.path here, and not to sites.existing."
+    advice = note if settings.columns else ""
+    try:
+        return replace(_stations(table), column_advice=advice)
+    except InputError as error:
+        raise InputError(*(problem + advice for problem in error.problems)) from None
+
+
+def _stations(table: Table) -> SiteRows:
     if "fast_chargers" in table:
         return read_afdc(table)
     # In a plan's stations.csv, all of `chargers` will exist once it is built.
@@ -50,8 +71,8 @@ def join_sites(
     if candidates is None:
         sites = _one_a_zone(zones)
     else:
-        by_id = Index(zones.ids).find(candidates.ids.tolist())
-        sites = _named(place(candidates, zones, crs, by_id), zones, "")
+        namesake = Index(zones.ids).find(candidates.ids.tolist())
+        sites = _named(place(candidates, zones, crs, namesake), zones, "")
         if (closed := sites.max_chargers == 0).any():
             warn(f"Left out the sites {listing(sites.ids[closed])}, whose max_chargers is 0.")
             sites = take(sites, np.flatnonzero(~closed))
@@ -89,21 +110,30 @@ def _one_a_zone(zones: Zones) -> SiteTable:
 
 
 def _named(sites: SiteTable, zones: Zones, prefix: str) -> SiteTable:
-    """Sorted by id. Sites with none take their zone's, numbered where it has several."""
+    """Sorted by id."""
     if not all(sites.ids):
-        costs = sites.site_cost, sites.station_cost, sites.charger_cost
-        keys = (sites.names.astype(str), sites.existing_chargers, sites.max_chargers, *costs)
-        sites = take(sites, np.lexsort((*keys, *sites.xy.T, sites.power_kw, sites.zone)))
-        total, seen = Counter(sites.zone.tolist()), Counter[int]()
-        ids: list[str] = []
-        for zone in sites.zone.tolist():
-            seen[zone] += 1
-            ids.append(f"{prefix}{zones.ids[zone]}" + (f"-{seen[zone]}" if total[zone] > 1 else ""))
-        sites = replace(sites, ids=_apart(ids, set(), ""))
+        sites = replace(sites, ids=ids_by_zone(sites, zones, prefix))
+    return by_id(sites)
+
+
+def by_id(sites: SiteTable) -> SiteTable:
     return take(sites, natural_order(as_labels(sites.ids.tolist())))
 
 
-def _apart(ids: list[str], taken: set[str], prefix: str) -> np.ndarray:
+def ids_by_zone(sites: SiteTable, zones: Zones, prefix: str, *ties: np.ndarray) -> Labels:
+    """For sites with no id: their zone's, numbered where it has several."""
+    costs = sites.site_cost, sites.station_cost, sites.charger_cost
+    keys = (*ties, sites.names.astype(str), sites.existing_chargers, sites.max_chargers, *costs)
+    order = np.lexsort((*keys, *sites.xy.T, sites.power_kw, sites.zone))
+    total, seen = Counter(sites.zone.tolist()), Counter[int]()
+    ids: list[str] = []
+    for zone in sites.zone[order].tolist():
+        seen[zone] += 1
+        ids.append(f"{prefix}{zones.ids[zone]}" + (f"-{seen[zone]}" if total[zone] > 1 else ""))
+    return distinct_ids(ids, set(), "")[np.argsort(order)]
+
+
+def distinct_ids(ids: list[str], taken: set[str], prefix: str) -> Labels:
     free = []
     for text in ids:
         while text in taken:
@@ -139,7 +169,5 @@ def _with_existing(sites: SiteTable, stations: SiteTable) -> SiteTable:
                 f"a max_chargers of {sites.max_chargers[site]:g}. Raise that limit."
             )
     rest = take(stations, np.array(apart, dtype=np.int64))
-    rest = replace(rest, ids=_apart(rest.ids.tolist(), set(sites.ids), "existing-"))
-    return SiteTable(
-        *(np.concatenate([getattr(sites, c.name), getattr(rest, c.name)]) for c in fields(sites))
-    )
+    rest = replace(rest, ids=distinct_ids(rest.ids.tolist(), set(sites.ids), "existing-"))
+    return joined(sites, rest)

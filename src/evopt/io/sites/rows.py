@@ -6,7 +6,7 @@ import numpy as np
 
 from evopt._errors import InputError
 from evopt._journal import warn
-from evopt.data.arrays import Floats, Indices, Labels
+from evopt.data.arrays import Flags, Floats, Indices, Labels
 from evopt.data.places import Zones
 from evopt.data.sites import SiteTable
 from evopt.io import geo
@@ -29,7 +29,7 @@ SITE_COLUMNS = {
     "max_chargers": "",
 }
 MOST_CHARGERS = 100_000
-_FARTHEST_MI = 5
+FARTHEST_MI = 5
 
 
 @dataclass(frozen=True)
@@ -40,16 +40,19 @@ class SiteRows:
     points: Points | None
     existing_chargers: Indices
     figures: dict[str, Floats]
+    column_advice: str = ""  # to follow a message about a missing column
 
 
-def read_rows(table: Table, chargers: Floats, ids: Labels | None = None) -> SiteRows:
+def read_rows(
+    table: Table, chargers: Floats, ids: Labels | None = None, *, need_place: bool = True
+) -> SiteRows:
     require_count(len(table), "sites", table.name)
     if ids is None:
         given = table.ids("site", optional="site" not in table)
         given.require_unique()
         ids = np.array(given.texts, dtype=object)[given.codes]
     zone, points = table.ids("zone", optional=True), read_points(table, optional=True)
-    if "zone" in table or points:
+    if need_place and ("zone" in table or points):
         nowhere = zone.blank & (np.isnan(points.xy[:, 0]) if points else True)
         column = "zone" if "zone" in table else "lon" if "lon" in table else "x"
         table.complain(nowhere, column, "gives no place. Give a zone, or both coordinates.")
@@ -63,49 +66,78 @@ def read_rows(table: Table, chargers: Floats, ids: Labels | None = None) -> Site
 
 def place(rows: SiteRows, zones: Zones, crs: str | None, zone: Indices | None = None) -> SiteTable:
     """`zone` gives a zone for rows that have neither one nor coordinates, or -1."""
-    table, points = rows.table, rows.points
-    what = "a zone of the network or skims. Correct it, or remove the row."
-    named = rows.zone.positions(Index(zones.ids), what)
-    named[rows.zone.blank] = -1
-    if "zone" not in table and points is None:
+    table = rows.table
+    found, xy, far = locate(rows, zones, crs)
+    if "zone" not in table and rows.points is None:
         if zone is None or (zone < 0).any():
             raise InputError(
                 f"{table.name} has no column zone, nor lon and lat. Add one or the other."
+                + rows.column_advice
             )
-        named = zone
-    xy = np.full((len(table), 2), np.nan)
-    loose = rows.zone.blank & np.isfinite(points.xy[:, 0]) if points else np.zeros(len(table), bool)
-    if points and (crs is not None or not points.is_lon_lat or loose.any()):
-        xy = points.in_plane(crs).copy()
-    if points and loose.any():
-        crs = points.require_crs(crs if np.isfinite(zones.xy).any() else None)
-        lon_lat = points.xy[loose] if points.is_lon_lat else geo.to_lon_lat(xy[loose], crs)
-        nearest, miles = geo.nearest(
-            np.nan_to_num(lon_lat, posinf=0, neginf=0), geo.to_lon_lat(zones.xy, crs)
+        found = zone
+    if far.any():
+        warn(
+            f"{table.name}: left out {counted(far.sum(), 'row')} over {FARTHEST_MI} miles from "
+            f"any zone ({_shown(rows, far)}).{' Are lon and lat swapped?' if far.all() else ''}"
         )
-        named[loose] = np.where(miles <= _FARTHEST_MI, nearest, -1)
-        if len(far := np.flatnonzero(loose)[miles > _FARTHEST_MI]):
-            shown = (rows.ids[row] or f"row {table.grid.row_of(row)}" for row in far.tolist())
-            swapped = " Are lon and lat swapped?" if len(far) == len(table) else ""
-            warn(
-                f"{table.name}: left out {counted(len(far), 'row')} over {_FARTHEST_MI} miles from "
-                f"any zone ({listing(shown)}).{swapped}"
-            )
-    kept = named >= 0
-    xy = np.where(np.isfinite(xy), xy, zones.xy[named])
+    return take(as_sites(rows, found, xy, zones), np.flatnonzero(found >= 0))
+
+
+def locate(rows: SiteRows, zones: Zones, crs: str | None) -> tuple[Indices, Floats, Flags]:
+    """Each row's zone or -1, its own coordinates or NaN, and whether it is far from every zone."""
+    what = "a zone of the network or skims. Correct it, or remove the row."
+    zone = rows.zone.positions(Index(zones.ids), what)
+    zone[rows.zone.blank] = -1
+    xy, far = np.full((len(zone), 2), np.nan), np.zeros(len(zone), bool)
+    if (points := rows.points) is None:
+        return zone, xy, far
+    given = np.isfinite(points.xy[:, 0])
+    loose = rows.zone.blank & given
+    if crs is not None or not points.is_lon_lat or loose.any():
+        xy = points.in_plane(crs).copy()
+    crs = crs if np.isfinite(zones.xy).any() else None
+    if not loose.any() and (crs is None or not given.any()):
+        return zone, xy, far
+
+    crs = points.require_crs(crs)
+    lon_lat = points.xy if points.is_lon_lat else geo.to_lon_lat(xy, crs)
+    lon_lat, centroids = np.nan_to_num(lon_lat, posinf=0, neginf=0), geo.to_lon_lat(zones.xy, crs)
+    miles = geo.straight_mi(lon_lat, np.where(np.isfinite(centroids), centroids, np.nan)[zone])
+    if np.any(astray := given & (zone >= 0) & (miles > FARTHEST_MI)):
+        warn(
+            f"{rows.table.name}: the coordinates in {counted(astray.sum(), 'row')} are up to "
+            f"{miles[astray].max():,.0f} miles from the row's zone ({_shown(rows, astray)}). Trips "
+            "use the zone and maps the coordinates; check both."
+        )
+    if loose.any():
+        nearest, miles = geo.nearest(lon_lat[loose], centroids)
+        far[loose] = miles > FARTHEST_MI
+        zone[loose] = np.where(far[loose], -1, nearest)
+    return zone, xy, far
+
+
+def as_sites(rows: SiteRows, zone: Indices, xy: Floats, zones: Zones) -> SiteTable:
+    """Every row, with its zone's coordinates and site cost where it has none."""
     own_cost = rows.figures["site_cost"]
-    figures = rows.figures | {
-        "site_cost": np.where(np.isnan(own_cost), zones.site_cost[named], own_cost)
-    }
-    sites = SiteTable(
+    return SiteTable(
         rows.ids,
-        table.words("name"),
-        named,
-        xy,
+        rows.table.words("name"),
+        zone,
+        np.where(np.isfinite(xy), xy, zones.xy[zone]),
         existing_chargers=rows.existing_chargers,
-        **figures,
+        **rows.figures
+        | {"site_cost": np.where(np.isnan(own_cost), zones.site_cost[zone], own_cost)},
     )
-    return take(sites, np.flatnonzero(kept))
+
+
+def _shown(rows: SiteRows, which: Flags) -> str:
+    row_of = rows.table.grid.row_of
+    return listing(rows.ids[row] or f"row {row_of(row)}" for row in np.flatnonzero(which).tolist())
+
+
+def joined(first: SiteTable, second: SiteTable) -> SiteTable:
+    columns = ([getattr(part, c.name) for part in (first, second)] for c in fields(first))
+    return SiteTable(*map(np.concatenate, columns))
 
 
 def take(sites: SiteTable, rows: np.ndarray) -> SiteTable:

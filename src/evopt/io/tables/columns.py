@@ -94,6 +94,12 @@ class Columns:
                     f"{absent[near[0]]}, rename it."
                 )
 
+    def warn_of_unused(self, pattern: str, remedy: str) -> None:
+        """Of unread columns whose plain names match, which the user may think are read."""
+        for at, title in enumerate(self._plain):
+            if at not in self._at.values() and re.fullmatch(pattern, title):
+                warn(f"{self.name}: column {self.title(at)[:60]} is not used. {remedy}")
+
     def complain(self, wrong: Flags, column: str | int, what: str) -> None:
         """Report the first wrong row and list the others; `what` follows the cell's value."""
         rows = np.flatnonzero(wrong)

@@ -13,6 +13,12 @@ from evopt.io.tables.columns import Columns
 from evopt.io.tables.ids import Ids
 
 
+def _are_percentages(values: Floats) -> bool:
+    positive = values[values > 0]
+    large = np.mean(positive > 1.5) if len(positive) else 0
+    return bool(large >= 0.9 or (large >= 0.5 and positive.min() >= 1))
+
+
 class Table(Columns):
     """A wrong cell adds to the reading's problems and reads as NaN, so that all are found."""
 
@@ -68,16 +74,28 @@ class Table(Columns):
 
     def shares(self, column: str, *, optional: bool = False) -> Floats:
         """From 0 to 1. A column that is percentages throughout needs no percent signs."""
-        values = self.numbers(column, high=100, optional=optional, percent=True)
-        positive = values[values > 0]
-        large = np.mean(positive > 1.5) if len(positive) else 0
-        signed = large and any("%" in text for text in self.texts(column)[0])
-        if not signed and (large >= 0.9 or (large >= 0.5 and positive.min() >= 1)):
-            assume(f"{self.name}: column {self.title(column)} was read as percentages.")
-            return np.round(values / 100, 15)
-        remedy = "Write shares from 0 to 1, or the whole column as percentages."
-        self.complain(values > 1, column, f"is above 1, in a column of shares. {remedy}")
-        return values
+        return self.shares_alike([column], optional=optional)[0]
+
+    def shares_alike(self, columns: list[str], *, optional: bool = False) -> list[Floats]:
+        """Columns of one quantity. Beside one of bare percentages, a whole 1 is 1% too."""
+        read = {c: self.numbers(c, high=100, optional=optional, percent=True) for c in columns}
+        in_percent = [c for c in columns if _are_percentages(read[c]) and not self._signed(c)]
+        for column, values in read.items():
+            title = self.title(column) if column in self else column
+            said = f"{self.name}: column {title} was read as percentages"
+            if column in in_percent:
+                assume(f"{said}.")
+            elif in_percent and values.any() and not ((values % 1).any() or self._signed(column)):
+                warn(f"{said}, like {self.title(in_percent[0])}. If 1 means full, write 100.")
+            else:
+                remedy = "Write shares from 0 to 1, or the whole column as percentages."
+                self.complain(values > 1, column, f"is above 1, in a column of shares. {remedy}")
+                continue
+            read[column] = np.round(values / 100, 15)
+        return list(read.values())
+
+    def _signed(self, column: str) -> bool:
+        return any("%" in text for text in self.texts(column)[0])
 
     def _spelt(
         self, column: str | int, largest: float, *, percent: bool, clock: bool

@@ -38,8 +38,14 @@ _ORIGIN_TYPE = {
     "home": HOME_OF_EITHER_KIND,
     "": -1,
 }
+_WEIGHTS = r".*weight|wt|wgt|count|trips|evs|vehicles|exp(ansion)?(factor)?"
+_VEHICLE_FIGURES = (
+    r".*(battery|perkwh|kwhper).*|(capacity)?kwh|range(mi|miles|km)?|(min|max)soc|(max)?powerkw|"
+    r"(vehicle|ev)(type|class|model)"
+)
 # Activity-based models end their day a few hours after midnight.
 _LATEST_H = 30
+_UNASSIGNED = ("", "default")  # a run with no [[fleet]] writes the second
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,8 @@ def read_trip_list(reading: Reading, source: Path | Held, settings: DemandSettin
     table = _by_car(table, settings.modes)
     if "weight" in table and "weight" not in renames:
         assume(f"{table.name}: each row stands for as many trips as its column weight says.")
+    if "weight" not in table:
+        table.warn_of_unused(_WEIGHTS, "If it counts a row's trips, name it in demand.weight.")
     weight = table.numbers("weight") if "weight" in table else np.ones(len(table))
     return TripList(*_rows(table), weight, _origin_types(table) if "origin_type" in table else None)
 
@@ -106,13 +114,20 @@ def read_ev_list(
     }
     table = read_table(reading, source, EV_COLUMNS, renames, "demand.columns")
     table.require(*_TRIP, "initial_soc", "desired_soc")
+    table.warn_of_misspellings()
+    table.warn_of_unused(_WEIGHTS, "Each row is one EV; repeat a row for more.")
+    table.warn_of_unused(
+        _VEHICLE_FIGURES,
+        "Describe vehicles in [vehicle], or as [[fleet]] classes that the column vehicle names.",
+    )
+    table.warn_of_unused("(trip)?mode", "Each row is an EV; remove the rows that are not.")
     labels: Labels = np.arange(1, len(table) + 1)
     if "ev" in table:
         ids = table.ids("ev")
         ids.require_unique()
         labels = ids.by_row()
-    socs = table.shares("initial_soc"), table.shares("desired_soc")
-    return EvList(*_rows(table), labels, *socs, _vehicles(table, classes))
+    initial_soc, desired_soc = table.shares_alike(["initial_soc", "desired_soc"])
+    return EvList(*_rows(table), labels, initial_soc, desired_soc, _vehicles(table, classes))
 
 
 def _rows(table: Table) -> tuple[str, Ids, Ids, Floats]:
@@ -175,11 +190,11 @@ def _origin_types(table: Table) -> Indices:
 def _vehicles(table: Table, classes: list[str]) -> Indices:
     texts, codes = table.texts("vehicle")
     if not classes:
-        if set(texts) - {"", "default"}:
+        if set(texts) - set(_UNASSIGNED):
             assume(f"{table.name}: column vehicle was ignored, as the scenario has no [[fleet]].")
         return np.full(len(table), -1, np.int32)
     found = Index(np.array(classes, dtype=object)).find(texts)
-    unknown = (found < 0) & np.array(list(map(bool, texts)), dtype=bool)
+    unknown = (found < 0) & np.array([text not in _UNASSIGNED for text in texts], dtype=bool)
     if unknown.any():
         hint = suggest(texts[codes[unknown[codes].argmax()]], classes)
         table.complain(unknown[codes], "vehicle", f"is not a class of the [[fleet]]. {hint}")
