@@ -11,7 +11,7 @@ import pytest
 
 import evopt
 from evopt.planning.sweeps import api, schedule, tasks
-from tests.town import town, write_town
+from tests.town import IDS, town, write_town
 
 GRID = {"charger.power_kw": [50, 150], "vehicle.battery_kwh": [70, 100]}
 
@@ -81,6 +81,12 @@ def test_a_failed_run_is_recorded_and_the_others_go_on(tmp_path):
     assert "75 kW" in table.error[1]
     assert pd.read_csv(tmp_path / "sweep.csv").status.tolist() == table.status.tolist()
     assert "75 kW" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_tables_can_be_varied_too():
+    table = evopt.sweep(town(), {"sites.path": [pd.DataFrame({"zone": IDS[:n]}) for n in (1, 2)]})
+    assert table.stations.tolist() == [1, 2]
+    assert table["sites.path"][1].startswith("2 rows")
 
 
 def test_a_key_that_changes_nothing_is_pointed_out(caplog):

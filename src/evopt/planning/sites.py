@@ -4,7 +4,7 @@ import numpy as np
 
 from evopt._errors import InputError
 from evopt._journal import assume, warn
-from evopt.data.arrays import Floats, Indices, Labels
+from evopt.data.arrays import Floats, Indices
 from evopt.data.sites import NO_CAP, Sites, SiteTable
 from evopt.planning.prices import settle_prices
 from evopt.scenario import Scenario
@@ -91,11 +91,6 @@ def warn_of_budget(scenario: Scenario, sites: Sites) -> None:
             f"{least.min():,.0f} with its {fewest} charger(s). Raise the budget, or lower "
             "charger.min_per_station."
         )
-
-
-def list_of(ids: Labels, most: int = 8) -> str:
-    shown = ", ".join(map(str, ids[:most]))
-    return f"{shown} and {len(ids) - most:,} more" if len(ids) > most else shown
 
 
 def _or(values: Floats, default: float | Floats) -> Floats:

@@ -69,7 +69,7 @@ def _prices(scenario: Scenario) -> str:
         "charger": charger if costs.charger is None else costs.charger,
     }
     listed = ", ".join(f"{price(p)} a {item}" for item, p in prices.items() if p is not None)
-    return f"{listed}, unless a site or zone has its own prices or power."
+    return f"{listed}. Sites and zones may have their own prices; see the assumptions."
 
 
 def _limits(scenario: Scenario) -> Iterator[str]:

@@ -14,7 +14,10 @@ from evopt.siting.solve import bound_location
 _PEAK_H = 2.0
 _BINS_AN_HOUR = 4
 _FIRST_OPTIONS = 16
-_STEPS = 20  # twice what a city needs; under a tight limit more would gain little, slowly
+_STEPS = 20  # twice what a city needs
+# A step takes time in the square of the sites that an EV passes over. Past this much, limits are so
+# tight that queues leave the bound loose whatever is done, and only the first step is taken.
+_MOST_STEP_WORK = 1e8
 
 
 def relax(
@@ -48,8 +51,12 @@ def relax(
         max_new=_most_new(problem),
         extend=rows,
     )
+    passed_over = (
+        0 if relaxed.max_new is None else len(sites) / (relaxed.max_new + sites.exists.sum() + 1)
+    )
+    steps = _STEPS if len(problem.evs) * passed_over**2 < _MOST_STEP_WORK else 1
     solution = bound_location(
-        relaxed, start=start, steps=_STEPS, time_limit_s=time_limit_s, jobs=jobs
+        relaxed, start=start, steps=steps, time_limit_s=time_limit_s, jobs=jobs
     )
     multiplier = capital_price - sites.daily_share
     budget_worth = multiplier * problem.budget if multiplier > 0 else 0.0

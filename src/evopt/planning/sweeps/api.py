@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import joblib
 import pandas as pd
 
 from evopt._errors import InputError
@@ -111,6 +112,8 @@ def _caution(table: pd.DataFrame, varied: list[str]) -> None:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, pd.DataFrame):
+        return f"{counted(len(value), 'row')} ({joblib.hash(value)[:6]})"
     if isinstance(value, list | tuple | dict):
         return json.dumps(value, default=str)
     return str(value) if isinstance(value, PathLike) else value
