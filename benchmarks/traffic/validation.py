@@ -33,6 +33,12 @@ def convergence(network, trips, traffic):
     }
 
 
+def widened(network):
+    """Chicago Sketch with three times the capacity on the only road into zone 37."""
+    road = (network.node_ids[network.from_node] == 540) & (network.node_ids[network.to_node] == 583)
+    return replace(network, capacity_per_h=network.capacity_per_h * np.where(road, 3, 1))
+
+
 def main():
     data_dir = Path(os.environ["EVOPT_DATA_DIR"]).resolve()
     fits, gaps = [], []
@@ -52,12 +58,15 @@ def main():
     show("Link volumes", fits)
     with tempfile.TemporaryDirectory() as folder:
         network, day = network_and_trips(Scenario.from_toml(write_chicago(data_dir, Path(folder))))
-    for times in (1, 3):
+    cases = [
+        ("day", network, 1),
+        ("day x 3", network, 3),
+        ("day x 3, widened", widened(network), 3),
+    ]
+    for name, roads, times in cases:
         trips = replace(day, count=day.count * times)
-        traffic = run(network, trips, jobs=JOBS)
-        gaps.append(
-            {"Case": f"chicago-sketch, day x {times}", **convergence(network, trips, traffic)}
-        )
+        traffic = run(roads, trips, jobs=JOBS)
+        gaps.append({"Case": f"chicago-sketch, {name}", **convergence(roads, trips, traffic)})
     show("Gaps", gaps)
 
 

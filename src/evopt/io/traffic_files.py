@@ -30,7 +30,7 @@ def fingerprint(
     network: Network, trips: Trips | None, zones: Zones, settings: TrafficSettings, intervals: int
 ) -> str:
     """Names what the traffic depends on, part by part, so that a mismatch can be explained."""
-    parts = {
+    parts: dict[str, object] = {
         "the zones": _digest(np.array([str(zone) for zone in zones.ids])),
         "the network": _digest(
             network.passable,

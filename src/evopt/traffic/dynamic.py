@@ -1,6 +1,5 @@
 """Dynamic traffic assignment: simulates each vehicle, and iterates toward user equilibrium."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evopt._core.paths import BINS_PER_HOUR
-from evopt._core.traffic import HORIZON_H, Assignment
+from evopt._core.traffic import Assignment
 from evopt._journal import assume, progress, warn
 from evopt.data.arrays import Floats
 from evopt.data.places import Network
@@ -19,13 +18,11 @@ from evopt.traffic.capacities import check_capacities, link_supply, supply_assum
 from evopt.traffic.freeflow import free_flow_skims
 from evopt.traffic.skims import skims_under
 from evopt.traffic.summary import speeds_mph, summarise, uses_roads
+from evopt.traffic.troubles import troubles
 from evopt.traffic.vehicles import departure_assumptions, vehicles_of
 
 __all__ = ["check_capacities", "simulate"]
 
-# The worst congested cities take about twice their free-flow time at the peak, not all day.
-_OVERWHELMED_RATIO = 2
-_OVERWHELMED_WAIT_H = 1
 # Route choice moves fewer vehicles after each iteration in which it overshot.
 _FIRST_EAGERNESS = 3.0
 _LEAST_EAGERNESS = 1.0
@@ -71,7 +68,9 @@ def simulate(
         mean_free_flow_h=float(free_flow_h) / max(count, 1),
         gaps=gaps,
     )
-    warnings = tuple(_troubles(summary, network, best.delay_h, settings))
+    warnings = tuple(
+        troubles(summary, network, best.delay_h, volume.sum(axis=1) / capacity_per_h, settings)
+    )
     for text in warnings:
         warn(text)
     progress("Skimming the congested network")
@@ -107,39 +106,3 @@ def _by_hour(table: NDArray[Any]) -> Floats:
     for hour, first in enumerate(range(0, len(table), BINS_PER_HOUR)):
         sums[:, hour % 24] += table[first : first + BINS_PER_HOUR].sum(axis=0, dtype=np.float64)
     return sums
-
-
-def _troubles(
-    summary: dict[str, Any], network: Network, delay_h: Delays, settings: TrafficSettings
-) -> Iterator[str]:
-    mean_min, free_flow_min = summary["mean_trip_min"], summary["mean_free_flow_min"]
-    signs = []
-    if summary["stuck"]:
-        signs.append(
-            f"{summary['stuck']:,} of {summary['vehicles']:,} vehicles are stuck, still on the "
-            f"road {HORIZON_H - 24} hours after the day's end"
-        )
-    # On links that take no time, any wait at all would multiply the trip.
-    if mean_min > _OVERWHELMED_RATIO * max(free_flow_min, 1):
-        signs.append(
-            f"the mean trip takes {mean_min:,.0f} minutes ({free_flow_min:,.0f} at free flow)"
-        )
-    if delay_h.max(initial=0) > _OVERWHELMED_WAIT_H:
-        link = delay_h.max(axis=0).argmax()
-        tail, head = network.node_ids[[network.from_node[link], network.to_node[link]]]
-        signs.append(
-            f"the wait on the link from node {tail} to node {head} reaches "
-            f"{60 * delay_h.max():,.0f} minutes"
-        )
-    if signs:
-        yield (
-            f"Demand overwhelms the network: {'; '.join(signs)}. Travel times may be far "
-            "too long. Check that capacities are vehicles an hour (network.capacity_per), and the "
-            'demand (demand.daily_trips, demand.hours), or set traffic.model = "free-flow".'
-        )
-    if summary["gap"] > settings.gap:
-        yield (
-            f"Traffic stopped at a relative gap of {100 * summary['gap']:.3g}%, above the "
-            f"{100 * settings.gap:.3g}% of traffic.gap, so some drivers could still find faster "
-            f"routes. Raise traffic.iterations (now {settings.iterations}) to come closer."
-        )
