@@ -39,8 +39,6 @@ def volume_rmse(traffic, published):
 def direct_gap(network, trips, traffic):
     """The vehicles' simulated times against a search at each one's own minute of departure."""
     vehicles = vehicles_of(trips, trips.origin != trips.destination)
-    start, _, clock_h = paths.trajectories(
-        network, traffic.delay_h, vehicles.origin, vehicles.destination, vehicles.depart_h, 1440, 2
-    )
+    start, _, clock_h = paths.trajectories(network, traffic.delay_h, vehicles, 1440, 2)
     fastest_min = 60 * (clock_h[start[1:] - 1] - vehicles.depart_h).mean()
     return float(traffic.summary["mean_trip_min"] / fastest_min - 1)

@@ -1,6 +1,7 @@
 from evopt.data.arrays import Floats, Indices, Offsets
 from evopt.data.places import Network
 from evopt.data.traffic import Delays
+from evopt.data.travel import Evs
 
 BINS_PER_HOUR: int
 
@@ -8,31 +9,11 @@ def skims(
     network: Network, delay_h: Delays, depart_h: Floats, samples: int, jobs: int
 ) -> tuple[Floats, Floats]: ...
 def trajectories(
-    network: Network,
-    delay_h: Delays,
-    origin: Indices,
-    destination: Indices,
-    depart_h: Floats,
-    periods: int,
-    jobs: int,
+    network: Network, delay_h: Delays, evs: Evs, periods: int, jobs: int
 ) -> tuple[Offsets, Indices, Floats]: ...
-def crossings(
-    network: Network,
-    delay_h: Delays,
-    origin: Indices,
-    destination: Indices,
-    depart_h: Floats,
-    periods: int,
-    jobs: int,
-) -> Floats: ...
+def crossings(network: Network, delay_h: Delays, evs: Evs, periods: int, jobs: int) -> Floats: ...
 def near_crossings(
-    time_h: Floats,
-    period: Indices,
-    origin: Indices,
-    destination: Indices,
-    depart_h: Floats,
-    detour_share: float,
-    jobs: int,
+    time_h: Floats, period: Indices, evs: Evs, detour_share: float, jobs: int
 ) -> Floats: ...
 def all_or_nothing(
     network: Network,

@@ -53,12 +53,16 @@ def skims(network, delay_h, depart_h, size_t samples, int jobs):
     return to_array(found.time_h), to_array(found.distance_mi)
 
 
-def trajectories(network, delay_h, origin, destination, depart_h, int periods, int jobs):
+cdef F32 view_drives(Roads& roads, Journeys& journeys, network, delay_h, evs) except *:
+    view_roads(roads, network)
+    view_journeys(journeys, evs.origin, evs.destination, evs.depart_h)
+    return f32(delay_h)
+
+
+def trajectories(network, delay_h, evs, int periods, int jobs):
     cdef Roads roads
     cdef Journeys journeys
-    view_roads(roads, network)
-    view_journeys(journeys, origin, destination, depart_h)
-    cdef F32 delays = f32(delay_h)
+    cdef F32 delays = view_drives(roads, journeys, network, delay_h, evs)
     cdef Runtime threads = runtime(jobs)
     cdef Trajectories found
     with nogil:
@@ -66,12 +70,10 @@ def trajectories(network, delay_h, origin, destination, depart_h, int periods, i
     return to_array(found.start), to_array(found.node), to_array(found.clock_h)
 
 
-def crossings(network, delay_h, origin, destination, depart_h, int periods, int jobs):
+def crossings(network, delay_h, evs, int periods, int jobs):
     cdef Roads roads
     cdef Journeys journeys
-    view_roads(roads, network)
-    view_journeys(journeys, origin, destination, depart_h)
-    cdef F32 delays = f32(delay_h)
+    cdef F32 delays = view_drives(roads, journeys, network, delay_h, evs)
     cdef Runtime threads = runtime(jobs)
     cdef vector[double] counts
     with nogil:
@@ -79,9 +81,9 @@ def crossings(network, delay_h, origin, destination, depart_h, int periods, int 
     return to_array(counts)
 
 
-def near_crossings(time_h, period, origin, destination, depart_h, double detour_share, int jobs):
+def near_crossings(time_h, period, evs, double detour_share, int jobs):
     cdef Journeys journeys
-    view_journeys(journeys, origin, destination, depart_h)
+    view_journeys(journeys, evs.origin, evs.destination, evs.depart_h)
     cdef F64 times = f64(time_h)
     cdef size_t zones = time_h.shape[1]
     cdef I32 periods = i32(period)

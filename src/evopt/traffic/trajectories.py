@@ -19,11 +19,7 @@ _DETOUR_SHARE = 0.1
 def trajectories(evs: Evs, network: Network, traffic: Traffic | None, jobs: int) -> Trajectories:
     """Each EV's nodes, and the time at which it passes them."""
     delay_h = no_delays() if traffic is None else traffic.delay_h
-    return Trajectories(
-        *paths.trajectories(
-            network, delay_h, evs.origin, evs.destination, evs.depart_h, _TRAJECTORY_PERIODS, jobs
-        )
-    )
+    return Trajectories(*paths.trajectories(network, delay_h, evs, _TRAJECTORY_PERIODS, jobs))
 
 
 def crossings(
@@ -37,9 +33,8 @@ def crossings(
     """By zone, how many of the EVs start in it, end in it or drive through it."""
     if not len(evs):
         return np.zeros(len(zones))
-    journeys = (evs.origin, evs.destination, evs.depart_h)
     if network is None:
         period = skims.period_at(evs.depart_h)
-        return paths.near_crossings(skims.time_h, period, *journeys, _DETOUR_SHARE, jobs)
+        return paths.near_crossings(skims.time_h, period, evs, _DETOUR_SHARE, jobs)
     delay_h = no_delays() if traffic is None else traffic.delay_h
-    return paths.crossings(network, delay_h, *journeys, _CROSSING_PERIODS, jobs)
+    return paths.crossings(network, delay_h, evs, _CROSSING_PERIODS, jobs)
