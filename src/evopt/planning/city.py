@@ -44,6 +44,7 @@ def read_city(scenario: Scenario, jobs: int) -> City:
                 scenario.demand.hours,
                 network=inputs.network,
                 crs=inputs.crs,
+                jobs=jobs,
             )
             inputs = replace(inputs, trips=trips)
     return City(inputs, skims)

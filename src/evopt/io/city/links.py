@@ -15,7 +15,7 @@ from evopt.io.city.roads import ARTERIAL, COLLECTOR, CONNECTOR, FACILITIES, Posi
 _PEAK_HOUR_SHARE = 0.1
 # Ratio of volume to capacity. Tidal peaks pass it and queue; more would slow the demo's assignment.
 _PEAK_LOAD = 0.92
-_LEAST_GREEN = 0.25  # a quiet street's capacity, as a share of a busy one's
+_LEAST_GREEN = 0.75  # a quiet street's capacity, as a share of a busy one's
 _USUAL_MAX_LANES = 3
 _ORIGINS_AT_ONCE = 128
 
