@@ -21,7 +21,7 @@ target_include_directories(kernels PUBLIC csrc)
 target_link_libraries(kernels PUBLIC Threads::Threads)
 # Parsing the standard headers would otherwise be half of the build.
 target_precompile_headers(kernels PRIVATE csrc/common/runtime.hpp
-  <cmath> <functional> <map> <memory> <numeric> <optional> <queue> <span> <unordered_map>)
+  <cmath> <map> <numeric> <optional> <queue> <span> <unordered_map>)
 
 if(MSVC)
   target_compile_options(kernels PUBLIC /utf-8 PRIVATE /W3 $<$<BOOL:${EVOPT_WERROR}>:/WX>)

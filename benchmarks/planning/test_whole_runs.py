@@ -107,6 +107,7 @@ def test_ten_times_chicagos_evs(benchmark, chicago_toml, tmp_path, model):
 def test_a_state_of_michigans_size(benchmark, tmp_path, setting):
     toml = write_city("state", tmp_path)
     _, summary = timed(benchmark, toml, tmp_path / "out", setting, rounds=1)
+    assert summary["location"]["gap"] <= 0.005
     benchmark.extra_info.update(
         {f"{stage}_s": seconds for stage, seconds in summary["seconds"].items()},
         evs_charging=summary["evs_charging"],

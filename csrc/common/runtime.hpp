@@ -6,6 +6,9 @@
 #include <chrono>
 #include <cstddef>
 #include <exception>
+#include <functional>
+#include <future>
+#include <memory>
 #include <mutex>
 #include <stdexcept>
 #include <thread>
@@ -36,13 +39,17 @@ class Runtime {
   using Clock = std::chrono::steady_clock;
 
   Runtime() = default;
-  Runtime(int jobs, bool (*stop_requested)())
-      : jobs_(std::max(1, jobs)), stop_requested_(stop_requested) {}
+  // The host can stop the kernel through a function, asked now and then on this thread, or by
+  // setting a byte. Either may be null.
+  Runtime(int jobs, bool (*stop_requested)(), const volatile char* cancelled)
+      : jobs_(std::max(1, jobs)), stop_requested_(stop_requested), cancelled_(cancelled) {}
 
   int jobs() const { return jobs_; }
 
-  // Throws Interrupted if the host wants to stop. Costs a clock reading; a no-op on workers.
+  // Throws Interrupted if the host wants to stop, or another worker has failed. Costs at most a
+  // clock reading.
   void poll() const {
+    if (*failing_ || (cancelled_ && *cancelled_)) throw Interrupted();
     if (!stop_requested_ || std::this_thread::get_id() != owner_) return;
     const auto now = Clock::now();
     if (now < next_poll_) return;
@@ -58,31 +65,33 @@ class Runtime {
     std::atomic<std::size_t> next{0};
     std::exception_ptr failure;
     std::mutex mutex;
-    const auto fail = [&] {
-      next = tasks;
-      const std::lock_guard lock(mutex);
-      if (!failure) failure = std::current_exception();
+    const auto guarded = [&](auto&& action) {
+      try {
+        action();
+      } catch (...) {
+        const std::lock_guard lock(mutex);
+        if (!failure) failure = std::current_exception();
+        *failing_ = true;
+      }
     };
     const auto work = [&](int worker) {
-      try {
+      guarded([&] {
         for (std::size_t task = next++; task < tasks; task = next++) {
-          if (worker == 0) poll();
+          poll();
           body(task, worker);
         }
-      } catch (...) {
-        fail();
-      }
+      });
     };
-    std::vector<std::thread> threads;
-    try {
+    std::vector<std::future<void>> others;
+    guarded([&] {
       for (int worker = 1; worker < jobs_ && static_cast<std::size_t>(worker) < tasks; ++worker) {
-        threads.emplace_back(work, worker);
+        others.push_back(launch([&work, worker] { work(worker); }));
       }
-    } catch (...) {
-      fail();
-    }
+    });
     work(0);
-    for (auto& thread : threads) thread.join();
+    for (const auto& other : others) {
+      while (other.wait_for(kPollEvery) != std::future_status::ready) guarded([&] { poll(); });
+    }
     if (failure) std::rethrow_exception(failure);
   }
 
@@ -95,10 +104,17 @@ class Runtime {
   }
 
  private:
+  // Not a template, so that std::async is compiled once for a file and not once for a loop.
+  static std::future<void> launch(std::function<void()> work) {
+    return std::async(std::launch::async, std::move(work));
+  }
+
   static constexpr std::chrono::milliseconds kPollEvery{50};
 
   int jobs_ = 1;
   bool (*stop_requested_)() = nullptr;
+  const volatile char* cancelled_ = nullptr;
+  std::shared_ptr<std::atomic<bool>> failing_ = std::make_shared<std::atomic<bool>>();
   std::thread::id owner_ = std::this_thread::get_id();
   mutable Clock::time_point next_poll_ = Clock::now() + kPollEvery;
 };

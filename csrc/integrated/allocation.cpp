@@ -61,7 +61,7 @@ class Knapsack {
   }
 
   Allocation result(double price) {
-    Allocation sized{chargers_, 0, price};
+    Allocation sized{chargers_, 0, price, false};
     for (std::size_t at = 0; at < stations_.size(); ++at) sized.cost += cost(at, chargers_[at]);
     return sized;
   }
@@ -109,11 +109,16 @@ class Knapsack {
 
 }  // namespace
 
+double least_capital(std::span<Station* const> stations) {
+  double capital = 0;
+  for (const Station* station : stations)
+    capital += station->supply().capital(station->supply().fewest());
+  return capital;
+}
+
 Allocation allocate(std::span<Station* const> stations, double daily_share, double budget,
                     double price_guess) {
-  double spare = budget;
-  for (const Station* station : stations)
-    spare -= station->supply().capital(station->supply().fewest());
+  const double spare = budget - least_capital(stations);
   if (spare < 0) return {};
   if (budget == options::kNever) {
     return Knapsack(stations, daily_share, budget, daily_share).result(daily_share);
@@ -129,11 +134,13 @@ Allocation allocate(std::span<Station* const> stations, double daily_share, doub
     if (combinations > kCombinationsTried) return best;
   }
   knapsack.try_all(0, spare, 0, best);
+  best.exact = true;
   return best;
 }
 
 std::vector<std::int32_t> by_site(std::span<Station* const> stations, const Allocation& sized,
                                   std::size_t sites) {
+  require(sized.chargers.size() == stations.size(), "the stations alone are over budget");
   std::vector<std::int32_t> chargers(sites);
   for (std::size_t at = 0; at < stations.size(); ++at) {
     stations[at]->supply().split(sized.chargers[at], chargers);

@@ -86,7 +86,7 @@ std::vector<std::int32_t> InformedDays::resize(std::span<const std::int32_t> cha
   for (Station& station : stations) open.push_back(&station);
   const double price = markup * problem_.daily_share;
   const Allocation sized = allocate(open, price, problem_.budget, price);
-  require(sized.chargers.size() == open.size(), "the stations alone are over budget");
+  if (sized.cost == options::kNever) return {chargers.begin(), chargers.end()};
   return by_site(open, sized, chargers.size());
 }
 

@@ -59,17 +59,27 @@ class Search {
     }
   }
 
-  // A Gray code changes one site at each step.
+  // A Gray code changes one site at each step. The least cost or bound of any set bounds them all.
   void try_every_set(std::span<const std::int32_t> sites) {
-    for (std::size_t step = 1; step < (std::size_t{1} << sites.size()); ++step) {
+    double bound = options::kNever;
+    for (std::size_t step = 0; step < (std::size_t{1} << sites.size()); ++step) {
+      runtime_.poll();
       if (out_of_time()) return;
-      const std::int32_t site = sites[std::countr_zero(step)];
-      layout_.apply(layout_.trial(layout_.is_open(site) ? Move{site, -1} : Move{-1, site}, price_));
-      if (layout_.new_stations() > problem_.max_new) continue;
+      if (step > 0) {
+        const std::int32_t site = sites[std::countr_zero(step)];
+        layout_.apply(
+            layout_.trial(layout_.is_open(site) ? Move{site, -1} : Move{-1, site}, price_));
+      }
+      if (layout_.new_stations() > problem_.max_new || layout_.travel_cost() >= best_.cost)
+        continue;
+      for (Station* station : layout_.stations()) station->be_exact();
       const Allocation sized = allocate_after(nullptr);
+      if (sized.cost == options::kNever) continue;
+      bound = std::min(
+          bound, layout_.travel_cost() + (sized.exact ? sized.cost : relaxed_cost(sized.price)));
       if (improves(layout_.travel_cost() + sized.cost)) settle(sized);
     }
-    best_.optimal = true;
+    best_.lower_bound = std::min(bound, best_.cost);
   }
 
   Searched result() { return std::move(best_); }
@@ -83,14 +93,23 @@ class Search {
   bool improves(double cost) const { return cost < best_.cost * (1 - kNoise); }
 
   bool fits() {
-    double at_price = 0, least = 0;
-    for (Station* station : layout_.stations()) {
+    const auto stations = layout_.stations();
+    if (least_capital(stations) > problem_.budget) return false;
+    if (layout_.new_stations() <= kTooFewToPrice || out_of_time()) return true;
+    double at_price = 0;
+    for (Station* station : stations) {
       runtime_.poll();
       at_price += station->supply().capital(station->size(price_));
-      least += station->supply().capital(station->supply().fewest());
     }
-    const bool settle_for_less = layout_.new_stations() <= kTooFewToPrice || out_of_time();
-    return (settle_for_less ? least : at_price) <= problem_.budget;
+    return at_price <= problem_.budget;
+  }
+
+  // The open stations cost no less than this within the budget, whatever the price.
+  double relaxed_cost(double price) {
+    double cost = 0;
+    for (Station* station : layout_.stations()) cost += station->cost(price);
+    const double multiplier = price - problem_.daily_share;
+    return multiplier > 0 ? cost - multiplier * problem_.budget : cost;
   }
 
   Allocation allocate_after(Trial* trial) {
@@ -104,12 +123,8 @@ class Search {
     best_.cost = layout_.travel_cost() + sized.cost;
     best_.history.push_back(best_.cost);
     best_.capital_price = price_ = sized.price;
-    // No layout within budget costs less than its cost at `price_` less the budget's worth. So a
-    // move must beat that relaxed cost, plus what the plan now pays above it.
-    double relaxed = 0;
-    for (Station* station : stations) relaxed += station->cost(price_);
-    if (price_ > problem_.daily_share) relaxed -= (price_ - problem_.daily_share) * problem_.budget;
-    slack_ = std::max(0.0, sized.cost - relaxed);
+    // A move can pay only if it raises the relaxed cost by less than the plan now pays above it.
+    slack_ = std::max(0.0, sized.cost - relaxed_cost(price_));
   }
 
   double priced_change(Trial& trial) {

@@ -11,7 +11,7 @@ struct Searched {
   std::vector<std::int32_t> chargers;  // by site; 0 where closed
   double cost = 0;
   double capital_price = 0;  // a day, for each unit; above the daily share where the budget binds
-  bool optimal = false;      // every set of sites was priced
+  double lower_bound = 0;    // above 0 only if every set of sites was priced
   bool timed_out = false;
   std::vector<double> history;  // the cost after each move taken
 };

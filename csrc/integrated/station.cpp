@@ -48,17 +48,25 @@ double Station::queue_cost(std::int32_t chargers) {
 
 std::int32_t Station::size(double price) {
   if (price != sized_at_) {
-    sized_ = stays_.size() < kConvexFromStays ? size_by_bounds(price) : size_as_convex(price);
+    sized_ = size_as_convex(price);
+    if (exact_ || stays_.size() < kConvexFromStays) sized_ = size_by_bounds(price);
     sized_at_ = price;
   }
   return sized_;
 }
 
+// Goes outward from the last size. More chargers cost at least their capital, and fewer never
+// shorten the waits.
 std::int32_t Station::size_by_bounds(double price) {
-  std::int32_t best = supply_.fewest();
+  std::int32_t best = sized_;
   for (std::int32_t count = best + 1; count <= supply_.most(); ++count) {
     if (queue_cost(best) == 0 || price * supply_.capital(count) >= cost(price, best)) break;
     if (cost(price, count) < cost(price, best)) best = count;
+  }
+  const double least_capital = price * supply_.capital(supply_.fewest());
+  for (std::int32_t count = sized_ - 1; count >= supply_.fewest(); --count) {
+    if (cost(price, count) <= cost(price, best)) best = count;
+    if (least_capital + queue_cost(count) > cost(price, best)) break;
   }
   return best;
 }

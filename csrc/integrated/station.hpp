@@ -41,6 +41,12 @@ class Station {
   std::int32_t size(double price);
   double cost(double price) { return cost(price, size(price)); }
 
+  // From now on, sizing does not take the cost for convex.
+  void be_exact() {
+    if (!exact_) sized_at_ = -1;
+    exact_ = true;
+  }
+
  private:
   std::int32_t size_by_bounds(double price);
   std::int32_t size_as_convex(double price);
@@ -52,6 +58,7 @@ class Station {
   std::vector<double> queue_cost_;  // by count; negative until simulated
   std::int32_t sized_ = 1;
   double sized_at_ = -1;
+  bool exact_ = false;
 };
 
 }  // namespace evopt::integrated

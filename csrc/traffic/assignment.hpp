@@ -21,7 +21,7 @@ class Assignment {
 
   // Simulates the day. The first time, vehicles choose routes by the queues as they set out.
   void load(const Runtime& runtime);
-  // Rewords the relative gap of the last loading, and moves some vehicles to faster routes: each
+  // Returns the relative gap of the last loading, and moves some vehicles to faster routes: each
   // with a chance that rises with `eagerness` and the share of its time that it would save.
   double reroute(double eagerness, const Runtime& runtime);
 

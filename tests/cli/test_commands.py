@@ -157,6 +157,6 @@ def test_ctrl_c_stops_a_stage_and_writes_nothing(toml, tmp_path, stage, settings
         assert any(stage in line for line in process.stderr)
         time.sleep(0.5)
         process.send_signal(signal.SIGINT)
-        assert process.wait(timeout=5) == 130
+        assert process.wait(timeout=2) == 130
         assert "Traceback" not in process.stderr.read()
     assert not (tmp_path / "out" / "summary.json").exists()

@@ -1,6 +1,7 @@
 import logging
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 import pytest
 
 import evopt
+from evopt._core.stopping import supervising
+from evopt.planning.study import Study
 from tests.town import IDS, OD, assert_same_plan, town
 
 FEW_SITES = pd.DataFrame({"zone": IDS[1::4]})
@@ -190,6 +193,35 @@ def test_warnings_go_to_the_logger_and_nothing_is_printed(caplog, capsys):
         plan = evopt.plan(town({"plan.model": "decomposed", "charger.max_per_station": 1}))
     assert caplog.messages == plan.summary["warnings"] != []
     assert capsys.readouterr() == ("", "")
+
+
+def test_kernels_in_other_threads_stop_when_their_caller_does():
+    study = Study(town({"demand.ev_share": 1}), 1)
+    evs, started = study.days.ev_trips(), threading.Event()
+
+    def work():
+        started.set()
+        for _ in range(10_000):
+            study.model.cheapest(evs, 2)
+
+    with ThreadPoolExecutor(1) as pool:
+        with supervising() as stoppable:
+            future = pool.submit(stoppable(work))
+            started.wait()
+        assert "interrupted" in str(future.exception())
+
+
+def test_a_host_can_exit_while_a_daemon_thread_is_in_a_kernel(request):
+    program = """
+import threading, time
+from evopt.planning.study import Study
+from tests.town import town
+study = Study(town({"demand.ev_share": 1, "demand.daily_trips": 2e6}), 1)
+model, evs = study.model, study.days.ev_trips()
+threading.Thread(target=lambda: [model.options(evs) for _ in range(99)], daemon=True).start()
+time.sleep(0.02)
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=request.config.rootpath, check=True)
 
 
 def test_importing_is_light_and_changes_no_global_state():

@@ -1,5 +1,6 @@
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -191,6 +192,32 @@ def test_planning_for_informed_drivers_pays_when_they_are_informed(limits):
         assert found.cost <= informed_price(case, problem, blind.chargers) + 1e-9
         excess.append(found.cost / best - 1)
     assert np.mean(excess) < 0.01
+
+
+def test_a_budget_of_exactly_the_stations_cost_is_no_crash():
+    """Adding the prices up and taking them from the budget once rounded differently."""
+    case, problem = make(0, "none", sites=3)
+    prices = {"station_capital": np.full(3, 222_625.03), "charger_capital": np.full(3, 33_750.0)}
+    for budget in (769_125.09, np.nextafter(769_125.09, 0), np.nextafter(769_125.09, np.inf)):
+        tight = replace(problem, sites=replace(problem.sites, **prices), budget=budget)
+        chargers = search_nearest(case.model.pools, tight, np.ones(3, bool), 0, math.inf, 1)[0]
+        assert capital(tight, chargers) <= budget + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bound_holds_where_a_budget_is_shared_greedily(seed):
+    """With too many ways to try, the greedy share was once reported as the optimum."""
+    case, problem = make(seed, "none", sites=13, evs=150, days=1)
+    ones = np.ones(13, np.int32)
+    built = {"existing_chargers": ones, "min_chargers": ones, "max_chargers": 2 * ones}
+    sites = replace(problem.sites, station_capital=np.zeros(13), **built)
+    problem = replace(problem, sites=sites, budget=60_000.0)
+    price, each = pricer(case, problem), np.eye(13, dtype=int)
+    savings = np.array([price(ones) - price(ones + one) for one in each])
+    extras = np.array(list(product((0, 1), repeat=13)))
+    best = price(ones) - (extras[extras @ sites.charger_capital <= 60_000] @ savings).max()
+    found = solve_whole(case.model, problem, sites.exists)
+    assert found.lower_bound - 1e-9 <= best <= found.cost + 1e-9
 
 
 def test_out_of_time_the_plan_still_keeps_the_budget():

@@ -16,13 +16,25 @@
 namespace evopt::bridge {
 
 // A signal's Python exception stays set, so Cython raises it in place of Interrupted.
+inline bool signal_raised() {
+  const PyGILState_STATE state = PyGILState_Ensure();
+  const bool raised = PyErr_CheckSignals() != 0;
+  PyGILState_Release(state);
+  return raised;
+}
+
+// Only the main thread takes the GIL to look for signals. On any other there are none to find, and
+// taking it while Python exits would end the thread in the middle of a kernel.
 inline Runtime runtime(int jobs) {
-  return Runtime(jobs, [] {
-    const PyGILState_STATE state = PyGILState_Ensure();
-    const bool raised = PyErr_CheckSignals() != 0;
-    PyGILState_Release(state);
-    return raised;
-  });
+  PyObject* module = PyImport_ImportModule("evopt._core.stopping");
+  PyObject* watched = module ? PyObject_CallMethod(module, "watched", nullptr) : nullptr;
+  Py_XDECREF(module);
+  if (!watched) throw Interrupted();
+  const bool gets_signals = PyTuple_GetItem(watched, 0) == Py_True;
+  PyObject* flag = PyTuple_GetItem(watched, 1);  // its thread keeps it alive
+  const char* cancelled = flag == Py_None ? nullptr : PyByteArray_AsString(flag);
+  Py_DECREF(watched);
+  return Runtime(jobs, gets_signals ? signal_raised : nullptr, cancelled);
 }
 
 template <class T>

@@ -20,7 +20,7 @@ cdef extern from "bridge.hpp" nogil:
         pass
 
 cdef extern from "bridge.hpp":
-    Runtime runtime "evopt::bridge::runtime"(int jobs)
+    Runtime runtime "evopt::bridge::runtime"(int jobs) except +
     F64 f64 "evopt::bridge::view<const double>"(object array) except +
     F32 f32 "evopt::bridge::view<const float>"(object array) except +
     I64 i64 "evopt::bridge::view<const std::int64_t>"(object array) except +

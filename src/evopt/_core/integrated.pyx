@@ -18,8 +18,8 @@ cdef extern from "integrated/search.hpp" namespace "evopt::integrated" nogil:
 
     cdef cppclass Searched:
         vector[int32_t] chargers
-        double cost, capital_price
-        bint optimal, timed_out
+        double cost, capital_price, lower_bound
+        bint timed_out
         vector[double] history
 
     Searched search(
@@ -60,7 +60,7 @@ def search_nearest(pools, problem, start, size_t exhaustive_sites, double time_l
     with nogil:
         out = search(dereference(model.model), view, is_open, exhaustive_sites, time_limit_s, run)
     chargers, history = to_array(out.chargers), to_array(out.history)
-    return chargers, out.cost, out.capital_price, out.optimal, out.timed_out, history
+    return chargers, out.cost, out.capital_price, out.lower_bound, out.timed_out, history
 
 
 cdef class InformedDays:

@@ -99,7 +99,6 @@ def write_skims(path: Path, skims: Skims, zone_ids: Labels) -> None:
     import openmatrix
 
     with openmatrix.open_file(str(path), "w") as file:
-        extra = file.create_group("evopt")
         first: dict[int, int] = {}
         for interval, period in enumerate(skims.period_of_interval.tolist()):
             if first.setdefault(period, interval) != interval:
@@ -107,27 +106,8 @@ def write_skims(path: Path, skims: Skims, zone_ids: Labels) -> None:
                 for kind in ("time", "distance"):
                     file.data[f"{kind}__{interval}"] = file.data[f"{kind}__{first[period]}"]
                 continue
-            hours = np.ascontiguousarray(skims.time_h[period], dtype=np.float64)
-            minutes = hours * 60
+            minutes = 60 * skims.time_h[period]
             for kind, matrix in (("time", minutes), ("distance", skims.distance_mi[period])):
                 file.create_matrix(f"{kind}__{interval}", obj=matrix, filters={})
-            # Going to minutes and back can change the last bit, and with it a tie in a reused run.
-            last_bit = hours.view(np.int64) - (minutes / 60).view(np.int64)
-            extra[f"rounding__{interval}"] = last_bit.astype(np.int8)
         text = zone_ids.dtype == object
         file.create_mapping("zone", np.array([z.encode() for z in zone_ids]) if text else zone_ids)
-
-
-def read_written_skims(path: Path) -> Skims:
-    """Exactly what `write_skims` was given."""
-    with open_omx(path) as omx:
-        intervals = max(1, sum(name.startswith("time__") for name in omx.names))
-        first: dict[object, int] = {}
-        owner = [first.setdefault(omx.identity(f"time__{k}"), k) for k in range(intervals)]
-        require_skims(omx.size, len(first), path)
-        time_h, distance_mi = (np.empty((len(first), omx.size, omx.size)) for _ in range(2))
-        for period, interval in enumerate(first.values()):
-            time_h[period] = omx.matrix(f"time__{interval}") / 60
-            time_h[period].view(np.int64)[...] += omx.file[f"/evopt/rounding__{interval}"][()]
-            distance_mi[period] = omx.matrix(f"distance__{interval}")
-    return Skims(time_h, distance_mi, np.unique(owner, return_inverse=True)[1].astype(np.int32))

@@ -4,13 +4,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from evopt._jobs import count_jobs
 from evopt._journal import assume, recording
 from evopt.planning.conclusion import conclude
 from evopt.planning.models import decide, given
 from evopt.planning.proposal import read_proposal
 from evopt.planning.result import Plan, check_folder
 from evopt.planning.study import Study
-from evopt.planning.workers import count_jobs
 from evopt.scenario import Scenario
 from evopt.scenario.base import Held
 

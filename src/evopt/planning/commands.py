@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from evopt._errors import InputError
+from evopt._jobs import count_jobs
 from evopt._journal import Journal, progress, recording, stage
 from evopt.io.folder import ResultFolder
 from evopt.io.writing import write_csv, write_json
@@ -15,7 +16,6 @@ from evopt.planning.preflight import check_plannable
 from evopt.planning.result import Plan
 from evopt.planning.study import Study
 from evopt.planning.tables import trips_table
-from evopt.planning.workers import count_jobs
 from evopt.scenario import Scenario
 
 

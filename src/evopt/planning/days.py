@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 from joblib import Parallel, delayed
 
+from evopt._core.stopping import supervising
 from evopt._journal import assume
 from evopt.data.travel import Day, Evs
 from evopt.demand.sampling import DemandModel, needing_charge, with_vehicles
@@ -87,4 +88,6 @@ class Days:
 
 
 def in_threads(work: Callable[[int], T], numbers: Iterable[int], jobs: int) -> list[T]:
-    return list(Parallel(n_jobs=jobs, backend="threading")(delayed(work)(k) for k in numbers))
+    with supervising() as stoppable:
+        calls = (delayed(stoppable(work))(number) for number in numbers)
+        return list(Parallel(n_jobs=jobs, backend="threading")(calls))

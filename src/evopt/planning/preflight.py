@@ -5,7 +5,7 @@ from evopt.planning.city import is_dynamic
 from evopt.planning.sites import charger_limits, check_limits, warn_of_budget
 from evopt.planning.study import Study
 from evopt.sizing.enumeration import check_size
-from evopt.traffic.dynamic import check_capacities
+from evopt.traffic.capacities import check_capacities
 
 
 def check_plannable(study: Study) -> None:

@@ -85,7 +85,7 @@ def warn_of_budget(scenario: Scenario, sites: Sites) -> None:
     plan, fewest = scenario.plan, scenario.charger.min_per_station
     least = np.sum(sites.capital(sites.min_chargers), axis=0)
     least = least[~sites.exists & (sites.max_chargers > 0)]
-    if plan.budget and len(least) and plan.budget < least.min():
+    if plan.budget is not None and len(least) and plan.budget < least.min():
         warn(
             f"plan.budget = {plan.budget:,.0f} builds no new station: the cheapest costs "
             f"{least.min():,.0f} with its {fewest} charger(s). Raise the budget, or lower "

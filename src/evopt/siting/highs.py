@@ -5,6 +5,7 @@ import pickle
 import sys
 import threading
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,6 +101,7 @@ def run_highs(
 
 def serve() -> None:
     """Read a model and a gap from stdin, and write reports to stdout."""
+    import_module("highspy")  # on Windows, loading a DLL can hang while a thread reads a pipe
     milp, gap = pickle.load(sys.stdin.buffer)
 
     def tell(report: Report) -> None:

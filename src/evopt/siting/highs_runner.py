@@ -14,6 +14,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from evopt.siting.highs import Milp, Report, run_highs
@@ -27,7 +28,8 @@ _Inbox = SimpleQueue[Report | Exception]
 def solve_milp(milp: Milp, gap: float, seconds: float) -> list[Report]:
     """All that HiGHS reports until it proves the gap or the time is up."""
     deadline = time.monotonic() + seconds
-    has_python = bool(sys.executable) and not getattr(sys, "frozen", False)
+    # In a program that embeds Python, such as a GIS, the executable is that program.
+    has_python = Path(sys.executable or "").name.lower().startswith("python")
     run = _in_child if has_python and len(milp.value) > _MOST_ENTRIES_IN_PROCESS else _in_thread
     inbox: _Inbox = SimpleQueue()
     reports: list[Report] = []
@@ -90,8 +92,10 @@ def _in_child(milp: Milp, gap: float, inbox: _Inbox) -> Iterator[None]:
             stdout=subprocess.PIPE,
             stderr=complaints,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            start_new_session=True,  # what Ctrl-C means is for the host to decide
+            # What Ctrl-C means is for the host to decide.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         # Closing the pipe to a child that was killed while reading it fails, to no harm.
-        with suppress(BrokenPipeError), child, _running(talk, child.kill, inbox):
+        with suppress(OSError), child, _running(talk, child.kill, inbox):
             yield

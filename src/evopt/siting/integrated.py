@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from evopt.siting.options import ChargingModel
 from evopt.siting.replay import Choice
 
 # Every set of sites is priced while sets x EVs stays under this, up to a number of sites.
-_EXHAUSTIVE_WORK = 8_000_000
+_EXHAUSTIVE_WORK = 4_000_000
 _EXHAUSTIVE_SITES = 14
 # A plan that costs this share of leaving every EV unserved is in the grip of its queues.
 _SWAMPED_SHARE = 0.5
@@ -26,7 +27,7 @@ class _Searched(NamedTuple):
     chargers: Indices
     cost: float
     capital_price: float
-    optimal: bool
+    lower_bound: float  # for nearest choice; 0 unless every set of sites was priced
     timed_out: bool
     history: Floats
 
@@ -65,12 +66,16 @@ def solve_whole(
 
     found = search_from(start)
     serving_none = problem.unserved_cost * len(problem.evs) / problem.days
-    if not found.optimal and found.cost > _SWAMPED_SHARE * serving_none:
+    chargers, cost, capital_price, searched_bound, timed_out, history = found
+    if cost > _SWAMPED_SHARE * serving_none and not (searched_bound or timed_out):
         # Closing one swamped station only swamps the next, so descent cannot find fewer better.
-        found = min(found, search_from(problem.sites.exists), key=lambda each: each.cost)
-    chargers, cost, capital_price, optimal, timed_out, history = found
-    if optimal and choice == "nearest":
-        bound = cost
+        # With none open every EV lists all its options, which a large case has no room for.
+        with suppress(MemoryError):
+            again = search_from(problem.sites.exists)
+            chargers, cost, capital_price, _, _, history = again if again.cost < cost else found
+            timed_out = again.timed_out
+    if searched_bound and choice == "nearest":
+        bound = max(bound, searched_bound)
     elif capital_price > problem.sites.daily_share:
         # The relaxation buys few chargers, so a lower price than the plan's keeps its budget.
         lower_price = math.sqrt(capital_price * problem.sites.daily_share)

@@ -1,7 +1,6 @@
 """Facility location for any cost matrix."""
 
 import math
-import os
 import time
 from numbers import Integral, Real
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from evopt._errors import InputError, suggest
+from evopt._jobs import count_jobs
 from evopt.siting.costs import make_problem
 from evopt.siting.problem import Location
 from evopt.siting.solve import solve_location
@@ -54,9 +54,7 @@ def locate(
     _check("seed", seed, Integral, 0, math.inf, "a whole number, 0 or more")
     if time_limit_s is not None:
         _check("time_limit_s", time_limit_s, Real, 0, math.inf, "None, or 0 or more seconds")
-    if jobs is not None:
-        _check("jobs", jobs, Integral, 1, 4096, "None, or a whole number from 1 to 4096")
-    jobs = int(jobs or os.cpu_count() or 1)
+    jobs = count_jobs(jobs)
     problem = make_problem(costs, fixed_costs, jobs)
     if time_limit_s is not None:
         time_limit_s = float(time_limit_s) - (time.monotonic() - started)

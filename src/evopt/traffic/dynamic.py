@@ -14,14 +14,12 @@ from evopt.data.places import Network
 from evopt.data.traffic import Delays, Traffic
 from evopt.data.travel import Trips
 from evopt.scenario.methods import TrafficSettings
-from evopt.traffic.capacities import check_capacities, link_supply, supply_assumptions
+from evopt.traffic.capacities import link_supply, supply_assumptions
 from evopt.traffic.freeflow import free_flow_skims
 from evopt.traffic.skims import skims_under
 from evopt.traffic.summary import speeds_mph, summarise, uses_roads
 from evopt.traffic.troubles import troubles
 from evopt.traffic.vehicles import departure_assumptions, vehicles_of
-
-__all__ = ["check_capacities", "simulate"]
 
 # Route choice moves fewer vehicles after each iteration in which it overshot.
 _FIRST_EAGERNESS = 3.0

@@ -10,6 +10,7 @@ import joblib
 import pandas as pd
 
 from evopt._errors import InputError
+from evopt._jobs import count_jobs
 from evopt._journal import progress, warn
 from evopt.io.folder import ResultFolder
 from evopt.io.reading import counted
@@ -22,7 +23,6 @@ from evopt.planning.sweeps.pools import open_pool
 from evopt.planning.sweeps.schedule import Schedule, first, grouped
 from evopt.planning.sweeps.tasks import Record, Step, attempt
 from evopt.planning.tables import backdrop
-from evopt.planning.workers import count_jobs
 from evopt.scenario import Scenario, file_of
 
 

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from joblib import Parallel, delayed
 
+from evopt._core.stopping import supervising
 from evopt._errors import InputError
 from evopt._journal import progress
 from evopt.planning.sweeps.tasks import Record, explain
@@ -49,10 +50,11 @@ class LocalPool:
         parallel = Parallel(
             workers, prefer="threads", batch_size=1, return_as="generator_unordered"
         )
-        yield from parallel(
-            delayed(_numbered)(position, step, *call, self.width // workers)
-            for position, call in enumerate(calls)
-        )
+        with supervising() as stoppable:
+            yield from parallel(
+                delayed(stoppable(_numbered))(position, step, *call, self.width // workers)
+                for position, call in enumerate(calls)
+            )
 
 
 class ClusterPool:

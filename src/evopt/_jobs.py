@@ -1,7 +1,5 @@
 """How many threads to use."""
 
-import joblib
-
 from evopt._errors import InputError
 
 _MOST_JOBS = 1024
@@ -10,6 +8,8 @@ _MOST_JOBS = 1024
 def count_jobs(jobs: int | None) -> int:
     """None means every core that this process may use."""
     if jobs is None:
+        import joblib
+
         return int(joblib.cpu_count())
     if isinstance(jobs, bool) or not hasattr(jobs, "__index__") or not 1 <= jobs <= _MOST_JOBS:
         raise InputError(
