@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
+PYTEST := $(BIN)/pytest -q -p no:benchmark -n auto --dist worksteal
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 BUILD := $(PIP) --no-build-isolation
 # What to install and test: this checkout, or a wheel that was built from it.
@@ -21,7 +22,7 @@ demo: install
 	$(BIN)/evopt demo
 
 test: install .venv/group-test
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 lint: install .venv/group-lint .venv/group-test
 	$(BIN)/ruff check .
@@ -37,7 +38,7 @@ sanitize: install .venv/group-test
 	  -C cmake.define.EVOPT_SANITIZE=ON -C install.strip=false .
 	PYTHONPATH=build/sanitized EVOPT_DATA_DIR= ASAN_OPTIONS=detect_leaks=0 \
 	  LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	  $(BIN)/pytest --capture=sys $(KERNEL_TESTS) $(ARGS)
+	  $(PYTEST) --capture=sys $(KERNEL_TESTS) $(ARGS)
 
 bench: install .venv/group-test $(if $(findstring not peers,$(BENCH)),,.venv/group-peers)
 	$(BIN)/pytest benchmarks -m "$(BENCH)" --benchmark-autosave --benchmark-columns=min,median,rounds

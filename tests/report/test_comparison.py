@@ -45,7 +45,7 @@ def test_simulated_waits_are_not_mixed_with_formula_waits():
 def test_values_of_any_kind_and_no_coordinates():
     vary = {"demand.hours": [[7, 8], None], "network.through_zones": [True, False]}
     table, varied, choices, *_ = made_up.sweep(vary)
-    text = visible_text(render(table, [*varied, "seed"], choices.assign(x=np.nan), None))
+    text = visible_text(render(table, [*varied, "seed"], choices.assign(x=np.nan), None, []))
     assert "4 variants compared over 3 seeds" in text
     assert "[7, 8] false 3" in text
     assert "There is no map" in text
