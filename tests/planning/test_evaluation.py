@@ -5,6 +5,7 @@ from scipy import stats
 
 import evopt
 from evopt.planning.study import Study
+from evopt.siting import integrated
 from tests.siting.charging_by_hand import queue_by_hand
 from tests.town import IDS, town
 
@@ -55,6 +56,18 @@ def test_the_figures_are_those_of_each_day_replayed_by_hand():
     assert stations.eval_energy_kwh.tolist() == pytest.approx(by_site.energy_kwh.sum() / 4)
     at_stations = figures["daily_cost"]["total"] - figures["daily_cost"]["unserved"]
     assert stations.eval_cost_total.sum() == pytest.approx(at_stations)
+
+
+def test_sizing_on_redealt_days_costs_less_on_fresh_ones(monkeypatch):
+    def fresh_cost():
+        scenario = town({"plan.days": 4, "evaluation.days": 30, "demand.ev_share": 0.15})
+        return evopt.sweep(scenario, seeds=8)["evaluation.daily_cost.total"].sum()
+
+    steady = fresh_cost()
+    monkeypatch.setattr(
+        integrated, "steadied", lambda model, problem, chargers, jobs: (chargers, 0)
+    )
+    assert steady < fresh_cost()
 
 
 def test_informed_drivers_wait_less_and_detour_more():

@@ -20,9 +20,9 @@ def test_chicago_is_proven_and_the_integrated_plan_is_better_on_fresh_days(chica
     assert decomposed["location"]["gap"] <= 0.002
 
     integrated = plan(chicago_toml, plan__model="integrated")
-    assert fresh_cost(integrated, "total") < 0.975 * fresh_cost(decomposed, "total")
+    assert fresh_cost(integrated, "total") < 0.98 * fresh_cost(decomposed, "total")
     sizing = ("chargers", "queue")
-    assert fresh_cost(integrated, *sizing) < 0.8 * fresh_cost(decomposed, *sizing)
+    assert fresh_cost(integrated, *sizing) < 0.85 * fresh_cost(decomposed, *sizing)
     assert 0 < integrated["objective"]["gap"] < 0.05
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from evopt._journal import stage, warn
-from evopt.data.arrays import Indices
 from evopt.data.sites import Sites
 from evopt.io.reading import listing
 from evopt.planning.decision import Decision
@@ -36,7 +35,7 @@ def decomposed(study: Study, location: Location) -> Decision:
             mode=scenario.plan.sizing,
             jobs=study.jobs,
         )
-        stations.chargers = _split(sizing.chargers, sites, pools)
+        stations.chargers = pools.split(sizing.chargers, sites)
         outcome = stations.replay(day, "nearest", study.jobs)
     _caution(scenario.plan, location, sizing, sites, pools)
     return Decision(
@@ -48,16 +47,6 @@ def decomposed(study: Study, location: Location) -> Decision:
         location=location,
         history=location.history,
     )
-
-
-def _split(by_pool: Indices, sites: Sites, pools: Pools) -> Indices:
-    """Chargers beyond a pool's fewest go to its sites, the cheapest first."""
-    chargers, left = sites.min_chargers.copy(), by_pool - pools.total(sites.min_chargers)
-    for site in np.argsort(sites.charger_capital, kind="stable"):
-        more = min(left[pools.pool_of[site]], sites.max_chargers[site] - chargers[site])
-        chargers[site] += more
-        left[pools.pool_of[site]] -= more
-    return chargers
 
 
 def _caution(

@@ -13,6 +13,7 @@ from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.whole import WholeProblem
 from evopt.siting.integrated_bound import relax
 from evopt.siting.integrated_informed import InformedSearch
+from evopt.siting.integrated_steady import steadied
 from evopt.siting.options import ChargingModel
 from evopt.siting.replay import Choice
 
@@ -86,6 +87,9 @@ def solve_whole(
         search.descend(deadline)
         chargers, history = search.chargers, np.array(search.history)
         cost, timed_out = search.history[-1], timed_out or search.timed_out
+    elif problem.days > 1 and capital_price == problem.sites.daily_share and not searched_bound:
+        chargers, extra_cost = steadied(model, problem, chargers, jobs)
+        cost += extra_cost
     # The two are summed in different orders, so a tight bound can pass the cost by rounding.
     return WholePlan(
         chargers, cost, cost if math.isclose(bound, cost) else bound, history, timed_out

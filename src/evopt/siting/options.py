@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from evopt._core.options import Model
 from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.options import Options, Surcharge, Visits
 from evopt.data.places import Skims
-from evopt.data.sites import NO_CAP
+from evopt.data.sites import NO_CAP, Sites
 from evopt.data.travel import ChargingRates, Evs, VehicleClass
 
 _CURVE_CELLS = 2000
@@ -25,6 +26,15 @@ class Pools:
     def total(self, by_site: Indices) -> Indices:
         totals = np.bincount(self.pool_of, by_site, self.model.sites)
         return np.minimum(totals, NO_CAP).astype(np.int32)
+
+    def split(self, by_pool: Indices, sites: Sites) -> Indices:
+        """Chargers beyond a pool's fewest go to its sites, the cheapest first."""
+        chargers, left = sites.min_chargers.copy(), by_pool - self.total(sites.min_chargers)
+        for site in np.argsort(sites.charger_capital, kind="stable"):
+            more = min(left[self.pool_of[site]], sites.max_chargers[site] - chargers[site])
+            chargers[site] += more
+            left[self.pool_of[site]] -= more
+        return chargers
 
 
 class ChargingModel:
@@ -49,21 +59,20 @@ class ChargingModel:
         self.value_of_time = value_of_time
         rates = _rates(fleet, power_kw, time_factor)
         self.kernel = Model(skims, site_zone, rates, value_of_time, jobs)
+        self._zone, self._power_kw = site_zone, power_kw
+        self._at = partial(
+            ChargingModel, skims, fleet=fleet, time_factor=time_factor, value_of_time=value_of_time
+        )
 
         # In the order of zone and power, so that no tie in cost is broken by a site's id.
         places, pool_of = np.unique(np.c_[site_zone, -power_kw], axis=0, return_inverse=True)
         self._pool_of = pool_of.ravel().astype(np.int32)
         self._pooled = None
         if not np.array_equal(self._pool_of, np.arange(self.sites)):
-            self._pooled = ChargingModel(
-                skims,
-                places[:, 0].astype(np.int32),
-                -places[:, 1],
-                fleet,
-                time_factor=time_factor,
-                value_of_time=value_of_time,
-                jobs=jobs,
-            )
+            self._pooled = self._at(places[:, 0].astype(np.int32), -places[:, 1], jobs=jobs)
+
+    def only(self, sites: Flags, jobs: int = 1) -> "ChargingModel":
+        return self._at(self._zone[sites], self._power_kw[sites], jobs=jobs)
 
     @property
     def pools(self) -> Pools:
