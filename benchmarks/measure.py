@@ -37,6 +37,12 @@ def run_python(*arguments, timeout_s=0):
     return Usage(*json.loads(done.stdout))
 
 
+def best_in_turns(*works, rounds):
+    """Each one's best time. Taking turns lets a slow spell of the machine fall on all alike."""
+    turns = [[best_seconds(work, 1) for work in works] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
 def best_seconds(work, rounds=3):
     times = []
     for _ in range(rounds):

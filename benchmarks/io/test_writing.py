@@ -16,4 +16,4 @@ def test_a_statewide_list_of_evs(benchmark, tmp_path):
     benchmark.pedantic(write_csv, (frame, ours), rounds=3)
     pandas_s = best_seconds(lambda: frame.to_csv(theirs, index=False), rounds=1)
     benchmark.extra_info["times_faster_than_pandas"] = pandas_s / benchmark.stats["min"]
-    assert pd.read_csv(ours, float_precision="round_trip").equals(frame)
+    assert pd.read_csv(ours, engine="pyarrow").equals(frame)

@@ -5,7 +5,7 @@ import pytest
 
 import evopt
 from benchmarks import numpy_baseline
-from benchmarks.measure import best_seconds
+from benchmarks.measure import best_in_turns, best_seconds
 from evopt.data.places import Skims
 from evopt.planning.study import Study
 from evopt.siting import replay
@@ -29,11 +29,17 @@ def test_options_beside_numpy(benchmark, study, skims):
     start, _, cost = numpy_baseline.options(study, city.skims, evs)
     np.testing.assert_array_equal(ours.start, start)
     np.testing.assert_allclose(ours.cost, cost, atol=1e-9)
-    theirs_s = best_seconds(lambda: numpy_baseline.options(study, city.skims, evs))
+    theirs_s, two_s, one_s = best_in_turns(
+        lambda: numpy_baseline.options(study, city.skims, evs),
+        lambda: model.options(evs, jobs=2),
+        lambda: model.options(evs, jobs=1),
+        rounds=7 if skims == "constant" else 3,
+    )
     benchmark.extra_info.update(
         pairs=len(ours.cost),
-        times_faster_than_numpy=theirs_s / benchmark.stats["min"],
-        two_threads_speedup=best_seconds(lambda: model.options(evs), 10) / benchmark.stats["min"],
+        times_faster_than_numpy=theirs_s / two_s,
+        one_thread_times_faster_than_numpy=theirs_s / one_s,
+        two_threads_speedup=one_s / two_s,
     )
 
 

@@ -1,13 +1,14 @@
 """Fastest paths: beside SciPy, on two threads, and as annealing's weights."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.measure import best_seconds
+from benchmarks.measure import best_in_turns, best_seconds
 from evopt.io.city import write_city
 from evopt.scenario import Scenario
 from evopt.traffic.freeflow import free_flow_skims, free_flow_traffic
@@ -26,12 +27,14 @@ def large_network(tmp_path_factory):
 def test_skims_on_two_threads_and_beside_scipy(benchmark, large_network):
     network = large_network
     benchmark.pedantic(free_flow_skims, (network, 24, 2), rounds=15)
-    one_s = best_seconds(lambda: free_flow_skims(network, 24, 1), rounds=15)
+    one_s, two_s = best_in_turns(
+        *(partial(free_flow_skims, network, 24, n) for n in (1, 2)), rounds=15
+    )
     # SciPy is spared the distances and the ban on crossing zones.
     graph = coo_array((network.free_flow_h, (network.from_node, network.to_node))).tocsr()
     scipy_s = best_seconds(lambda: dijkstra(graph, indices=network.zone_node))
     benchmark.extra_info.update(
-        two_threads_speedup=one_s / benchmark.stats["min"],
+        two_threads_speedup=one_s / two_s,
         one_thread_speedup_over_scipy=scipy_s / one_s,
     )
 

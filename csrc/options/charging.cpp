@@ -60,6 +60,10 @@ EVOPT_INLINE inline Stop stop_at(const Trip& trip, const Leg& second, std::size_
           feasible};
 }
 
+EVOPT_INLINE inline double cost_of(const Stop& stop, double value_of_time) {
+  return stop.feasible ? value_of_time * (stop.charge_h + stop.detour_h) : kNever;
+}
+
 // Where skims never change, θ makes no difference.
 template <bool kCurve>
 EVOPT_INLINE inline void scan_all(const Trip trip, const Leg second, std::size_t sites,
@@ -67,10 +71,16 @@ EVOPT_INLINE inline void scan_all(const Trip trip, const Leg second, std::size_t
                                   double* __restrict arrive_h, double* __restrict charge_h) {
   for (std::size_t site = 0; site < sites; ++site) {
     const Stop stop = stop_at<kCurve>(trip, second, site);
-    cost[site] = stop.feasible ? value_of_time * (stop.charge_h + stop.detour_h) : kNever;
+    cost[site] = cost_of(stop, value_of_time);
     arrive_h[site] = stop.arrive_h;
     charge_h[site] = stop.charge_h;
   }
+}
+
+EVOPT_INLINE inline void cost_all(const Trip trip, const Leg second, std::size_t sites,
+                                  double value_of_time, double* __restrict cost) {
+  for (std::size_t site = 0; site < sites; ++site)
+    cost[site] = cost_of(stop_at<false>(trip, second, site), value_of_time);
 }
 
 EVOPT_INLINE inline std::size_t count_all(const Trip trip, const Leg second, std::size_t sites) {
@@ -242,6 +252,14 @@ void ChargingModel::scan(const Evs& evs, std::size_t ev, Scan& out) const {
       });
     }
   }
+}
+
+void ChargingModel::scan_costs(const Evs& evs, std::size_t ev, Scan& out) const {
+  const Trip it = trip(evs, ev);
+  if (periods_ > 1 || it.curve_of) return scan(evs, ev, out);
+  const Leg second = onward(0, it.destination);
+  double* cost = out.cost.data();
+  vectorised([&]() EVOPT_INLINE { cost_all(it, second, sites_, value_of_time_, cost); });
 }
 
 std::size_t ChargingModel::count(const Evs& evs, std::size_t ev, Scan& scratch) const {

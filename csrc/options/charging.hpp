@@ -80,6 +80,7 @@ class ChargingModel {
   // The calls below trust their EVs: check them first.
   void check(const Evs& evs) const;
   void scan(const Evs& evs, std::size_t ev, Scan& out) const;
+  void scan_costs(const Evs& evs, std::size_t ev, Scan& out) const;  // quicker: only `cost` is set
   std::size_t count(const Evs& evs, std::size_t ev, Scan& scratch) const;  // of its options
   Stop stop(const Evs& evs, std::size_t ev, std::size_t site) const;
   bool reaches_a_site(const Evs& evs, std::size_t ev) const;

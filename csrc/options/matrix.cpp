@@ -14,7 +14,7 @@ constexpr std::size_t kBlock = 256;
 
 // The EVs, grouped by a few destinations at a time, so that the skims onward stay in cache.
 std::vector<std::int32_t> scan_order(const ChargingModel& model, const Evs& evs) {
-  constexpr std::size_t kCachedPairs = 12'000;
+  constexpr std::size_t kCachedPairs = 24'000;
   const std::size_t width = kCachedPairs / (model.sites() + 1) + 1;
   std::vector<std::size_t> next(model.zones() / width + 2);
   for (const auto destination : evs.destination) ++next[destination / width + 1];
@@ -72,8 +72,12 @@ void fill_options(const ChargingModel& model, const Evs& evs, const Surcharge& s
           "the surcharge is not by site");
   for (const double price : surcharge.per_h) require(price >= 0, "a surcharge is negative");
   for_each_ev(model, evs, runtime, [&](std::size_t ev, Scan& scan, Ranker& ranker) {
-    model.scan(evs, ev, scan);
-    add_surcharge(surcharge, scan);
+    if (surcharge.per_h.empty()) {
+      model.scan_costs(evs, ev, scan);
+    } else {
+      model.scan(evs, ev, scan);
+      add_surcharge(surcharge, scan);
+    }
     const auto first = static_cast<std::size_t>(rows.start[ev]);
     const auto room = static_cast<std::size_t>(rows.start[ev + 1]) - first;
     const auto order = ranker.cheapest(scan.cost, room + 1);
@@ -90,7 +94,7 @@ std::vector<std::int32_t> cheapest_sites(const ChargingModel& model, const Evs& 
                                          const Runtime& runtime) {
   std::vector<std::int32_t> sites(evs.size());
   for_each_ev(model, evs, runtime, [&](std::size_t ev, Scan& scan, Ranker& ranker) {
-    model.scan(evs, ev, scan);
+    model.scan_costs(evs, ev, scan);
     const auto order = ranker.cheapest(scan.cost, 1);
     sites[ev] = order.empty() ? -1 : order[0];
   });
