@@ -3,11 +3,11 @@
 
 #include <cstdint>
 #include <limits>
-#include <new>
 #include <span>
 #include <vector>
 
 #include "common/runtime.hpp"
+#include "options/aligned.hpp"
 
 namespace evopt::options {
 
@@ -36,29 +36,15 @@ struct Evs {
   std::size_t size() const { return origin.size(); }
 };
 
-// Vector stores that straddle two cache lines take twice as long.
-template <class T>
-struct LineAligned {
-  using value_type = T;
-  static constexpr std::align_val_t kLine{64};
-
-  LineAligned() = default;
-  template <class Other>
-  LineAligned(LineAligned<Other>) {}
-  T* allocate(std::size_t count) { return static_cast<T*>(operator new(count * sizeof(T), kLine)); }
-  void deallocate(T* items, std::size_t) { operator delete(items, kLine); }
-  bool operator==(const LineAligned&) const = default;
-};
-
 // One EV's figures at every site. Where cost is kNever, the others mean nothing.
 struct Scan {
   explicit Scan(std::size_t sites)
       : cost(sites), arrive_h(sites), charge_h(sites), pending(sites) {}
 
   // Arrivals are not wrapped at midnight.
-  std::vector<double, LineAligned<double>> cost, arrive_h, charge_h;
+  Aligned<double> cost, arrive_h, charge_h;
   // As wide as a double, so that the loop vectorises.
-  std::vector<std::int64_t, LineAligned<std::int64_t>> pending;
+  Aligned<std::int64_t> pending;
 };
 
 struct Stop {

@@ -67,29 +67,49 @@ EVOPT_AVX2 __m256i ordered(__m256i values) {
                             upper_lanes);
 }
 
-// Every comparison sends the greater key up, so missing vectors at the end can be skipped as if
-// they were infinite.
-EVOPT_AVX2 void bitonic_sort(std::int32_t* keys, std::size_t vectors) {
-  for (std::size_t at = 0; at < vectors; ++at) {
-    const __m256i fours = ordered<1>(ordered<3>(ordered<1>(load(keys, at))));
-    store(keys, at, ordered<1>(ordered<2>(ordered<7>(fours))));
+EVOPT_AVX2 __m256i sorted(__m256i values) {
+  const __m256i fours = ordered<1>(ordered<3>(ordered<1>(values)));
+  return ordered<1>(ordered<2>(ordered<7>(fours)));
+}
+
+// Finishes a bitonic pair of vectors. Shuffles across the two put each comparison's operands side
+// by side, so that no lane is compared twice.
+EVOPT_AVX2 void store_merged(std::int32_t* keys, std::size_t vector, __m256i a, __m256i b) {
+  __m256i low = _mm256_min_epi32(a, b), high = _mm256_max_epi32(a, b);
+  a = _mm256_permute2x128_si256(low, high, 0x20);
+  b = _mm256_permute2x128_si256(low, high, 0x31);
+  for (int step = 0; step < 3; ++step) {
+    low = _mm256_min_epi32(a, b);
+    high = _mm256_max_epi32(a, b);
+    a = _mm256_unpacklo_epi32(low, high);
+    b = _mm256_unpackhi_epi32(low, high);
   }
-  for (std::size_t run = 1; run < vectors; run *= 2) {
+  store(keys, vector, _mm256_permute2x128_si256(a, b, 0x20));
+  store(keys, vector + 1, _mm256_permute2x128_si256(a, b, 0x31));
+}
+
+// Every comparison sends the greater key up, so missing vectors at the end can be skipped as if
+// they were infinite. `vectors` is even.
+EVOPT_AVX2 void bitonic_sort(std::int32_t* keys, std::size_t vectors) {
+  for (std::size_t at = 0; at < vectors; at += 2) {
+    store_merged(keys, at, sorted(load(keys, at)), flipped<7>(sorted(load(keys, at + 1))));
+  }
+  for (std::size_t run = 2; run < vectors; run *= 2) {
     for (std::size_t high = run; high < vectors; high = (high + 1) | run) {
       const std::size_t low = high ^ (2 * run - 1);
       const __m256i a = load(keys, low), b = flipped<7>(load(keys, high));
       store(keys, low, _mm256_min_epi32(a, b));
       store(keys, high, flipped<7>(_mm256_max_epi32(a, b)));
     }
-    for (std::size_t gap = run / 2; gap > 0; gap /= 2) {
+    for (std::size_t gap = run / 2; gap > 1; gap /= 2) {
       for (std::size_t high = gap; high < vectors; high = (high + 1) | gap) {
         const __m256i a = load(keys, high - gap), b = load(keys, high);
         store(keys, high - gap, _mm256_min_epi32(a, b));
         store(keys, high, _mm256_max_epi32(a, b));
       }
     }
-    for (std::size_t at = 0; at < vectors; ++at) {
-      store(keys, at, ordered<1>(ordered<2>(ordered<4>(load(keys, at)))));
+    for (std::size_t at = 0; at < vectors; at += 2) {
+      store_merged(keys, at, load(keys, at), load(keys, at + 1));
     }
   }
 }
@@ -107,8 +127,10 @@ EVOPT_AVX2 std::size_t sort_with_avx2(std::span<const std::int32_t> keys, std::i
     count += _mm_popcnt_u32(mask);
   }
   count += copy_below(keys.subspan(whole * kLanes), limit, out + count);
-  store(out + count, 0, _mm256_set1_epi32(std::numeric_limits<std::int32_t>::max()));
-  bitonic_sort(out, (count + kLanes - 1) / kLanes);
+  const __m256i infinite = _mm256_set1_epi32(std::numeric_limits<std::int32_t>::max());
+  store(out + count, 0, infinite);
+  store(out + count, 1, infinite);
+  bitonic_sort(out, (count + 2 * kLanes - 1) / (2 * kLanes) * 2);
   return count;
 }
 

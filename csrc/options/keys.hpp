@@ -7,7 +7,7 @@
 namespace evopt::options {
 
 // The sorts write whole vectors, so `out` needs this much room beyond the size of `keys`.
-inline constexpr std::size_t kKeyPadding = 8;
+inline constexpr std::size_t kKeyPadding = 16;
 
 // Writes the keys below `limit` to `out` in rising order, and returns how many there are.
 std::size_t sort_keys_below(std::span<const std::int32_t> keys, std::int32_t limit,

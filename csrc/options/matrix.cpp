@@ -14,7 +14,7 @@ constexpr std::size_t kBlock = 256;
 
 // The EVs, grouped by a few destinations at a time, so that the skims onward stay in cache.
 std::vector<std::int32_t> scan_order(const ChargingModel& model, const Evs& evs) {
-  constexpr std::size_t kCachedPairs = 24'000;
+  constexpr std::size_t kCachedPairs = 10'000;
   const std::size_t width = kCachedPairs / (model.sites() + 1) + 1;
   std::vector<std::size_t> next(model.zones() / width + 2);
   for (const auto destination : evs.destination) ++next[destination / width + 1];

@@ -3,7 +3,8 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
+
+#include "options/aligned.hpp"
 
 namespace evopt::options {
 
@@ -17,7 +18,7 @@ class Ranker {
   std::span<const std::int32_t> cheapest(std::span<const double> cost, std::size_t keep);
 
  private:
-  std::vector<std::int32_t> keys_, order_;
+  Aligned<std::int32_t> keys_, order_;
 };
 
 }  // namespace evopt::options
