@@ -34,7 +34,7 @@ endif()
 
 if(EVOPT_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  target_compile_options(kernels PUBLIC ${sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+  target_compile_options(kernels PUBLIC ${sanitizers} -Og -g1 -D_GLIBCXX_ASSERTIONS)
   target_link_options(kernels PUBLIC ${sanitizers})
 endif()
 
@@ -47,6 +47,8 @@ foreach(binding IN LISTS bindings)
   target_include_directories(${name} PRIVATE src/evopt/_core)
   target_link_libraries(${name} PRIVATE kernels)
   # Bindings have no hot loop, and are the slowest files to optimise.
-  target_compile_options(${name} PRIVATE $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O1>)
+  if(NOT MSVC AND NOT EVOPT_SANITIZE)
+    target_compile_options(${name} PRIVATE -O1)
+  endif()
   install(TARGETS ${name} DESTINATION evopt/_core)
 endforeach()

@@ -29,13 +29,15 @@ def steadied(
     limits = (pools.total(limit)[:, None] for limit in (sites.min_chargers, sites.max_chargers))
     counts = np.clip(pools.total(chargers[built])[:, None] + _CHANGES, *limits).astype(np.int32)
     by_site = np.array([pools.split(column, sites) for column in counts.T])
-    capital = np.array([np.bincount(pools.pool_of, sites.capital(z)[1], count) for z in by_site]).T
+    capital: Floats = np.array(
+        [np.bincount(pools.pool_of, sites.capital(z)[1], count) for z in by_site]
+    ).T
 
     def cost(day: Indices) -> Floats:
         """Pools x counts, with each EV on that day."""
         queue = np.where(visits.site < 0, -1, day * count + visits.site).astype(np.int32)
         waits_h = total_waits_h(replace(visits, site=queue), np.tile(counts, (days, 1)), jobs)
-        mean_h = waits_h.reshape(days, *counts.shape).mean(axis=0)
+        mean_h: Floats = waits_h.reshape(days, *counts.shape).mean(axis=0)
         return sites.daily_share * capital + model.value_of_time * mean_h
 
     day = np.repeat(np.arange(days, dtype=np.int32), np.diff(problem.day_start))
