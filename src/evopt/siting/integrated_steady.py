@@ -29,9 +29,8 @@ def steadied(
     limits = (pools.total(limit)[:, None] for limit in (sites.min_chargers, sites.max_chargers))
     counts = np.clip(pools.total(chargers[built])[:, None] + _CHANGES, *limits).astype(np.int32)
     by_site = np.array([pools.split(column, sites) for column in counts.T])
-    capital: Floats = np.array(
-        [np.bincount(pools.pool_of, sites.capital(z)[1], count) for z in by_site]
-    ).T
+    spent = [np.bincount(pools.pool_of, sites.capital(z)[1], count) for z in by_site]
+    capital: Floats = np.array(spent, dtype=np.float64).T
 
     def cost(day: Indices) -> Floats:
         """Pools x counts, with each EV on that day."""
