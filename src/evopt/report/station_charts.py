@@ -148,7 +148,10 @@ def _sizing_chart(curves: Floats, planned: int) -> Spec:
     finite = np.isfinite(costs)
     least = np.where(finite, costs, np.inf).min(axis=0, initial=np.inf)[finite.any(axis=0)]
     as_planned = costs[finite & (curves[:, :1] == planned)]
-    top = max(2.5 * least.max(initial=0), 1.2 * as_planned.max(initial=0), 1)
+    # An existing station with room to spare costs nothing as planned, so show some more chargers.
+    with_more = costs[curves[:, 0] > planned][:3]
+    shown = np.append(as_planned, with_more[np.isfinite(with_more)])
+    top = max(2.5 * least.max(initial=0), 1.2 * shown.max(initial=0), 1)
     y = value_axis("New chargers and waiting ($ a day)", range=[0, round(top, 1)])
     x = axis(
         "Chargers (number)", showline=True, dtick=int(np.ptp([planned, *curves[:, 0]])) // 10 + 1
