@@ -23,6 +23,7 @@ assert not missing, missing
 # The tests that lean most on other packages: files, flags, HiGHS on a thread and in a child, Dask.
 ON_THE_OLDEST = [
     "tests/io",
+    "tests/output",
     "tests/cli",
     "tests/location/test_highs_runner.py",
     "tests/sweeps/test_cluster.py",

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import best_seconds
-from evopt.io.output.writing import write_csv
+from evopt.output.writing import write_csv
 
 
 def test_a_statewide_list_of_evs(benchmark, tmp_path):

@@ -6,9 +6,9 @@ import pytest
 
 from evopt._errors import InputError
 from evopt._journal import recording
+from evopt.data.results import MANIFEST
 from evopt.io.init import write_scenario
 from evopt.io.inputs import read_inputs
-from evopt.io.output.folder_manifest import MANIFEST
 from evopt.scenario import Scenario
 from tests.io.town import EVS, LINKS, MILES, MINUTES, NODES, OD, cells, put, put_omx
 

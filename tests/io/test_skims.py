@@ -4,7 +4,7 @@ import pytest
 
 from evopt.data.places import Skims
 from evopt.io.inputs import read_inputs
-from evopt.io.omx import write_skims
+from evopt.output.traffic_files import write_skims
 from tests.io.town import MILES, MINUTES, heard, put, put_omx, refusal, town
 
 IDS = [101, 102, 1205]

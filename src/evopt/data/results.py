@@ -12,6 +12,9 @@ from evopt.data.travel import Trips
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+# The hidden file that lists the results in a folder, so that they are not taken for inputs.
+MANIFEST = ".evopt-results.json"
+
 
 @dataclass(frozen=True)
 class MapLayers:

@@ -5,7 +5,7 @@ from typing import Any
 
 from evopt._journal import progress
 from evopt.demo.files import write_city
-from evopt.io.output.folder import ResultFolder
+from evopt.output.folder import ResultFolder
 from evopt.planning.results.plan import Plan
 from evopt.planning.run import run
 from evopt.scenario import Scenario

@@ -1,1 +1,1 @@
-"""Reads users' files into arrays and writes results; ids and units are converted here."""
+"""Reads users' files into arrays. Ids and units are converted here."""

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from evopt._errors import InputError
 from evopt._journal import warn
+from evopt.data.results import MANIFEST
 from evopt.io.network import files
-from evopt.io.output.folder_manifest import MANIFEST
 from evopt.io.reading import tell_of_unused
 
 _RESULTS = (

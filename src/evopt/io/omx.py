@@ -1,4 +1,4 @@
-"""Open Matrix files: any model's to read, and our own skims to write and read back."""
+"""Reads Open Matrix (OMX) files."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +10,6 @@ import numpy as np
 from evopt._errors import InputError, suggest
 from evopt._words import listing
 from evopt.data.arrays import Floats, Labels
-from evopt.data.places import Skims
 from evopt.io.labels import as_labels, normalise_ids
 from evopt.io.limits import require_skims
 from evopt.io.reading import tell_of_unused
@@ -106,22 +105,3 @@ def open_omx(path: Path) -> Iterator[Omx]:
         raise InputError(
             f"{path}: not an OMX file, or truncated or damaged ({error}). Export it again."
         ) from None
-
-
-def write_skims(path: Path, skims: Skims, zone_ids: Labels) -> None:
-    """`time__K` in minutes and `distance__K` in miles for each interval K; the lookup is `zone`."""
-    import openmatrix
-
-    with openmatrix.open_file(str(path), "w") as file:
-        first: dict[int, int] = {}
-        for interval, period in enumerate(skims.period_of_interval.tolist()):
-            if first.setdefault(period, interval) != interval:
-                # Intervals that share a period are further names for one stored matrix.
-                for kind in ("time", "distance"):
-                    file.data[f"{kind}__{interval}"] = file.data[f"{kind}__{first[period]}"]
-                continue
-            minutes = 60 * skims.time_h[period]
-            for kind, matrix in (("time", minutes), ("distance", skims.distance_mi[period])):
-                file.create_matrix(f"{kind}__{interval}", obj=matrix, filters={})
-        text = zone_ids.dtype == object
-        file.create_mapping("zone", np.array([z.encode() for z in zone_ids]) if text else zone_ids)

@@ -6,9 +6,9 @@ from evopt._errors import InputError
 from evopt._journal import recording, stage
 from evopt._words import worded
 from evopt.data.traffic import TravelTimes
-from evopt.io.output.folder import ResultFolder
-from evopt.io.output.result_files import ESTIMATED_OD, od_table
 from evopt.methods.limits import check_reachable
+from evopt.output.folder import ResultFolder
+from evopt.output.result_files import ESTIMATED_OD, od_table
 from evopt.planning.prepare.account import describe
 from evopt.planning.prepare.area import read_area
 from evopt.planning.prepare.days import all_ev_trips, demand_model, draw_days
@@ -72,7 +72,7 @@ def run_demand(scenario: Scenario, jobs: int, folder: Path | None = None) -> Dem
 
 
 def run_traffic(scenario: Scenario, jobs: int, folder: Path | None = None) -> TrafficResult:
-    from evopt.io.output.traffic_files import FORMAT, TRAFFIC_FILES
+    from evopt.output.traffic_files import FORMAT, TRAFFIC_FILES
 
     if scenario.network is None:
         raise InputError("There are no roads to put traffic on: give a [network], not [skims].")

@@ -13,8 +13,8 @@ from evopt._errors import InputError
 from evopt._jobs import count_jobs
 from evopt._journal import progress, warn
 from evopt._words import counted, worded
-from evopt.io.output.folder import ResultFolder
-from evopt.io.output.writing import write_csv
+from evopt.output.folder import ResultFolder
+from evopt.output.writing import write_csv
 from evopt.planning.api import require_scenario
 from evopt.planning.prepare.area import StudyArea, read_area
 from evopt.planning.results.tables import map_layers

@@ -7,9 +7,9 @@ import pytest
 
 from evopt._errors import InputError
 from evopt._journal import recording
-from evopt.io.output.writing import write_csv
 from evopt.io.reading import Reading
 from evopt.io.tables import read_table
+from evopt.output.writing import write_csv
 from evopt.scenario.base import InMemory
 from tests.io.town import put
 

@@ -4,7 +4,7 @@ import pytest
 
 from evopt.data.travel import HOME_OF_EITHER_KIND
 from evopt.io.inputs import read_inputs
-from evopt.io.output.writing import write_csv
+from evopt.output.writing import write_csv
 from tests.io.town import EVS, heard, refusal, town
 
 TRIPS = """origin,destination,depart,trip_mode,factor,origin_type

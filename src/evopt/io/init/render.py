@@ -3,11 +3,11 @@
 import re
 import textwrap
 
-from evopt.io.output.toml_text import guess_lines, one_line
 from evopt.io.reading import Finding
 from evopt.scenario.file import FORMAT
 from evopt.scenario.overrides import PATH_KEYS
 from evopt.scenario.sources import Guess
+from evopt.scenario.toml_text import guess_lines, one_line
 
 _TABLES = ("", "network", "skims", "demand", "drivers", "zones", "sites", "traffic")
 # For settings that only the user can give.

@@ -8,7 +8,7 @@ from evopt.data.inputs import Inputs
 from evopt.data.places import Skims
 from evopt.data.traffic import no_delays
 from evopt.io.inputs import read_inputs
-from evopt.io.output.folder_manifest import SIMULATION_FILES
+from evopt.output.folder_manifest import SIMULATION_FILES
 from evopt.planning.prepare.estimate import trips_from_zones
 from evopt.planning.prepare.judgement import input_figures, judge
 from evopt.planning.prepare.paths import drop_unreachable

@@ -37,7 +37,7 @@ def is_dynamic(scenario: Scenario) -> bool:
 
 def traffic_key(scenario: Scenario, area: StudyArea) -> str:
     """Equal for any two areas whose simulations would be."""
-    from evopt.io.output.traffic_files import fingerprint
+    from evopt.output.traffic_files import fingerprint
 
     inputs = area.inputs
     assert inputs.network is not None
@@ -54,7 +54,7 @@ def _traffic(scenario: Scenario, area: StudyArea, jobs: int) -> Traffic | None:
             warn("traffic.reuse is not used, because the scenario has its own skims.")
         return None
     if isinstance(reuse, Path):
-        from evopt.io.output.traffic_files import read_traffic
+        from evopt.output.traffic_files import read_traffic
 
         with stage("traffic", "Reading the earlier traffic simulation"):
             traffic = read_traffic(reuse, traffic_key(scenario, area))

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from evopt.data.summary import DemandSummary
-from evopt.io.output.folder import ResultFolder
-from evopt.io.output.result_files import ESTIMATED_OD
-from evopt.io.output.writing import write_csv, write_json
+from evopt.output.folder import ResultFolder
+from evopt.output.result_files import ESTIMATED_OD
+from evopt.output.writing import write_csv, write_json
 
 DEMAND_FILES = ("evs.csv", "summary.json")
 

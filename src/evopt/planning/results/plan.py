@@ -10,9 +10,9 @@ from evopt._journal import progress
 from evopt._words import worded
 from evopt.data.results import Results
 from evopt.data.summary import Summary
-from evopt.io.output.folder import ResultFolder
-from evopt.io.output.folder_manifest import Command, command_of_model
-from evopt.io.output.result_files import names_for, write_results
+from evopt.output.folder import ResultFolder
+from evopt.output.folder_manifest import Command, command_of_model
+from evopt.output.result_files import names_for, write_results
 from evopt.scenario import Scenario
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from evopt.data.inputs import Inputs
 from evopt.data.places import Network
 from evopt.data.summary import TrafficSummary
 from evopt.data.traffic import Traffic, Trajectories
-from evopt.io.output.folder import ResultFolder
+from evopt.output.folder import ResultFolder
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class TrafficResult:
 
     def links(self) -> pd.DataFrame:
         """Volume and speed by link and hour, as in links.csv."""
-        from evopt.io.output.traffic_files import links_table
+        from evopt.output.traffic_files import links_table
 
         return links_table(self._traffic, self._network)
 
@@ -63,7 +63,7 @@ class TrafficResult:
 
     def write(self, folder: str | PathLike[str]) -> None:
         """Write what `evopt traffic` does. Raises InputError if that would lose other files."""
-        from evopt.io.output.traffic_files import write_traffic
+        from evopt.output.traffic_files import write_traffic
 
         with ResultFolder(folder, "traffic", inputs=self._inputs.files).replacing() as staging:
             progress("Writing the results")

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from evopt.io.output.folder_swap import is_inside
+from evopt.data.results import MANIFEST
+from evopt.output.folder_swap import is_inside
 
-MANIFEST = ".evopt-results.json"
 SIMULATION_FILES = ("links.csv", "skims.omx", "trajectories.parquet", "traffic.npz")
 
 # "demo" writes the generated inputs. Its plan is a "plan".

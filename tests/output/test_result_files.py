@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from evopt.io.output.result_files import NAMES, write_results
+from evopt.output.result_files import NAMES, write_results
 from tests import made_up
 
 

@@ -8,9 +8,9 @@ import pytest
 
 from evopt._errors import InputError
 from evopt.io.inputs import read_inputs
-from evopt.io.output.folder import ResultFolder
-from evopt.io.output.folder_swap import files_in
-from evopt.io.output.scenario_file import scenario_names, write_scenario
+from evopt.output.folder import ResultFolder
+from evopt.output.folder_swap import files_in
+from evopt.output.scenario_file import scenario_names, write_scenario
 from evopt.scenario import Scenario, fleet_of
 from tests import made_up
 

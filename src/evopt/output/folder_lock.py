@@ -49,7 +49,7 @@ def _wait_for(lock: Path) -> int:
 if sys.platform == "win32":
     import msvcrt
 
-    from evopt.io.output.busy_files import patiently
+    from evopt.output.busy_files import patiently
 
     def _acquire(lock: Path) -> int:
         # The lock is on a byte, since the file itself outlasts a power cut.

@@ -11,9 +11,9 @@ import pytest
 
 from evopt._errors import InputError
 from evopt._journal import recording
-from evopt.io.output import busy_files
-from evopt.io.output.folder import ResultFolder
-from evopt.io.output.folder_manifest import MANIFEST
+from evopt.data.results import MANIFEST
+from evopt.output import busy_files
+from evopt.output.folder import ResultFolder
 
 FIRST = {"summary.json": "1", "stations.csv": "1", "report.html": "1", "inputs/od.csv": "1"}
 SECOND = {"summary.json": "2", "stations.csv": "2", "other/evs.csv": "2"}
@@ -242,7 +242,7 @@ def test_a_lock_file_that_no_run_holds_keeps_nobody_out(tmp_path):
 
 KILLED = f"""
 import os, pathlib, sys
-from evopt.io.output.folder import ResultFolder
+from evopt.output.folder import ResultFolder
 moves, replace = iter(range(int(sys.argv[2]))), pathlib.Path.replace
 pathlib.Path.replace = lambda *paths: os._exit(9) if next(moves, -1) < 0 else replace(*paths)
 with ResultFolder(sys.argv[1], "plan", inputs=[]).replacing() as staging:

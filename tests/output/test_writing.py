@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evopt.io.output.writing import write_csv, write_json
+from evopt.output.writing import write_csv, write_json
 
 
 @pytest.fixture(scope="module")

@@ -8,9 +8,9 @@ import pandas as pd
 from evopt.data.arrays import Labels
 from evopt.data.results import Results
 from evopt.data.travel import Trips
-from evopt.io.output.geopackage import write_geopackage
-from evopt.io.output.scenario_file import SCENARIO, scenario_names, write_scenario
-from evopt.io.output.writing import write_csv, write_json
+from evopt.output.geopackage import write_geopackage
+from evopt.output.scenario_file import SCENARIO, scenario_names, write_scenario
+from evopt.output.writing import write_csv, write_json
 from evopt.scenario import Scenario
 
 NAMES = (

@@ -8,7 +8,7 @@ import pytest
 
 from evopt._errors import InputError
 from evopt._journal import recording
-from evopt.io.output.traffic_files import TRAFFIC_FILES, fingerprint, read_traffic, write_traffic
+from evopt.output.traffic_files import TRAFFIC_FILES, fingerprint, read_traffic, write_traffic
 from evopt.scenario.methods import TrafficSettings
 from evopt.traffic.freeflow import free_flow_traffic
 from evopt.traffic.trajectories import trajectories

@@ -9,11 +9,11 @@ from pydantic import BaseModel
 
 from evopt._errors import InputError
 from evopt.data.travel import ORIGIN_TYPES
-from evopt.io.output.in_memory import in_memory_names, save_in_memory
-from evopt.io.output.toml_text import guess_lines, one_line
+from evopt.output.in_memory import in_memory_names, save_in_memory
 from evopt.scenario import Scenario, file_of, fleet_of, is_stated, stated
 from evopt.scenario.drivers import DRIVERS_DEFAULTS, FITTED_KEYS
 from evopt.scenario.methods import LIST_PRICES
+from evopt.scenario.toml_text import guess_lines, one_line
 from evopt.scenario.vehicles import VehicleSettings
 
 SCENARIO = "scenario.toml"

@@ -16,7 +16,6 @@ from evopt.data.places import Network, Skims, Zones
 from evopt.data.summary import TrafficSummary
 from evopt.data.traffic import Traffic, Trajectories
 from evopt.data.travel import Trips
-from evopt.io.omx import write_skims
 from evopt.scenario.methods import TrafficSettings
 
 if TYPE_CHECKING:
@@ -77,7 +76,7 @@ def write_traffic(
     summary: TrafficSummary,
 ) -> None:
     """Write TRAFFIC_FILES into a folder that exists."""
-    from evopt.io.output.writing import write_csv, write_json
+    from evopt.output.writing import write_csv, write_json
 
     write_skims(folder / "skims.omx", traffic.skims, zones.ids)
     write_csv(links_table(traffic, network), folder / "links.csv")
@@ -102,6 +101,25 @@ def write_traffic(
         speed_mph=traffic.speed_mph,
     )
     write_json(summary, folder / "summary.json")
+
+
+def write_skims(path: Path, skims: Skims, zone_ids: Labels) -> None:
+    """`time__K` in minutes and `distance__K` in miles for each interval K; the lookup is `zone`."""
+    import openmatrix
+
+    with openmatrix.open_file(str(path), "w") as file:
+        first: dict[int, int] = {}
+        for interval, period in enumerate(skims.period_of_interval.tolist()):
+            if first.setdefault(period, interval) != interval:
+                # Intervals that share a period are further names for one stored matrix.
+                for kind in ("time", "distance"):
+                    file.data[f"{kind}__{interval}"] = file.data[f"{kind}__{first[period]}"]
+                continue
+            minutes = 60 * skims.time_h[period]
+            for kind, matrix in (("time", minutes), ("distance", skims.distance_mi[period])):
+                file.create_matrix(f"{kind}__{interval}", obj=matrix, filters={})
+        text = zone_ids.dtype == object
+        file.create_mapping("zone", np.array([z.encode() for z in zone_ids]) if text else zone_ids)
 
 
 def links_table(traffic: Traffic, network: Network) -> "DataFrame":

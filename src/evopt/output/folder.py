@@ -9,15 +9,15 @@ from pathlib import Path
 
 from evopt._errors import InputError
 from evopt._journal import warn
-from evopt.io.output.folder_lock import locked
-from evopt.io.output.folder_manifest import (
-    MANIFEST,
+from evopt.data.results import MANIFEST
+from evopt.output.folder_lock import locked
+from evopt.output.folder_manifest import (
     Command,
     Entry,
     read_manifest,
     write_manifest,
 )
-from evopt.io.output.folder_swap import Swap, files_in, summary_last
+from evopt.output.folder_swap import Swap, files_in, summary_last
 
 # No other command writes beside these. The others' files are kept beside whatever follows them.
 _FINISHED = ("plan", "evaluate", "sweep")

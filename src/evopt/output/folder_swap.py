@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from evopt.io.output.busy_files import WINDOWS, patiently
+from evopt.output.busy_files import WINDOWS, patiently
 
 
 class Swap:
