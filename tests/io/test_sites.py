@@ -3,7 +3,7 @@ import pytest
 
 from evopt._errors import InputError
 from evopt.io.inputs import read_inputs
-from evopt.io.stations import read_stations
+from evopt.io.sites.proposal import read_stations
 from tests.io.town import heard, put, refusal, town
 
 AFDC = """Fuel Type Code,Station Name,Status Code,Access Code,EV DC Fast Count,Latitude,\

@@ -18,22 +18,12 @@ from evopt.data.travel import Evs, Trips
 from evopt.io.census.files import open_zone_files
 from evopt.io.folder import tell_of_other_files
 from evopt.io.limits import require_count
-from evopt.io.micro_zones import by_micro_zone, names_micro_zones
 from evopt.io.osm.candidates import Candidates, candidates_of
 from evopt.io.osm.extract import is_osm, read_extract
 from evopt.io.reading import Reading
 from evopt.io.sites.assembly import join_sites, read_candidates, read_existing
 from evopt.io.sites.ground import Ground
 from evopt.io.sites.rows import SiteRows
-from evopt.io.supply import (
-    MapRoads,
-    is_on_map,
-    place_zones,
-    read_map,
-    read_rows,
-    read_supply,
-    supply_from_map,
-)
 from evopt.io.tables import Ids
 from evopt.io.tables.columns import own_renames
 from evopt.io.tables.text import is_folder
@@ -43,7 +33,17 @@ from evopt.io.travel.hourly import read_detectors, read_purposes
 from evopt.io.travel.lists import EvList, TripList, read_ev_list, read_trip_list
 from evopt.io.travel.od import LongOd, SeveralOd, SquareOd, read_ods
 from evopt.io.travel.sessions import SESSION_COLUMNS, read_sessions
-from evopt.io.zones import ZoneRows
+from evopt.io.zones.micro_zones import by_micro_zone, names_micro_zones
+from evopt.io.zones.system import (
+    MapRoads,
+    is_on_map,
+    place_zones,
+    read_map,
+    read_rows,
+    read_zone_system,
+    zone_system_from_map,
+)
+from evopt.io.zones.table import ZoneRows
 from evopt.scenario import Scenario, fleet_of, follows_drivers
 from evopt.scenario.base import InMemory
 from evopt.scenario.cautions import warn_of_idle
@@ -66,9 +66,9 @@ def read_inputs(scenario: Scenario) -> Inputs:
     if inputs is None:
         raise reading.failure()
     reading.finish()
-    supply = scenario.network or scenario.skims
-    if supply is not None and isinstance(supply.path, Path):
-        folder = supply.path if is_folder(supply.path) else supply.path.parent
+    source = scenario.network or scenario.skims
+    if source is not None and isinstance(source.path, Path):
+        folder = source.path if is_folder(source.path) else source.path.parent
         tell_of_other_files(folder, reading.files, of_network=scenario.network is not None)
     return inputs
 
@@ -95,11 +95,11 @@ def gather(reading: Reading, scenario: Scenario) -> Inputs | None:
     micro_zones = demand and zone_rows and _micro_zones_named(demand, named, zone_rows)
     if micro_zones and zone_rows:
         named = zone_rows.ids.texts
-    supply = None
+    system = None
     if not is_on_map(scenario):
-        supply = reading.attempt(read_supply, reading, scenario, named, zone_rows)
+        system = reading.attempt(read_zone_system, reading, scenario, named, zone_rows)
     elif roads and zone_files and zone_rows:
-        supply = reading.attempt(supply_from_map, scenario, roads, zone_files, zone_rows)
+        system = reading.attempt(zone_system_from_map, scenario, roads, zone_files, zone_rows)
     sites = scenario.sites
     candidates: SiteRows | Candidates | None
     if is_osm(sites.path):
@@ -115,37 +115,37 @@ def gather(reading: Reading, scenario: Scenario) -> Inputs | None:
         drivers.sessions,
         own_renames(drivers.columns, SESSION_COLUMNS, DIARY_COLUMNS),
     )
-    if supply is None:
+    if system is None:
         return None
 
-    ends = supply.zones
+    ends = system.zones
     if micro_zones and zone_rows:
         ends = by_micro_zone(ends, micro_zones, zone_rows.ids)
     skip = scenario.demand.skip_unknown_zones
-    travel = demand and reading.attempt(demand.join, ends, supply.file_order, skip)
+    travel = demand and reading.attempt(demand.join, ends, system.file_order, skip)
     if isinstance(travel, Trips) and demand and not reading.problems:
         travel = reading.attempt(_scaled, travel, scenario.demand.daily_trips, demand.name)
     placed = reading.attempt(
-        place_zones, reading, scenario, supply, zone_files, zone_rows, purposes
+        place_zones, reading, scenario, system, zone_files, zone_rows, purposes
     )
-    if placed is None or (supply.network is None and supply.skims is None):
+    if placed is None or (system.network is None and system.skims is None):
         return None
     zones, crs = placed
-    streets = supply.on_map.streets if supply.on_map else None
-    ground = Ground(zones, crs, supply.network if sites.snap == "road" else None, streets)
+    streets = system.on_map.streets if system.on_map else None
+    ground = Ground(zones, crs, system.network if sites.snap == "road" else None, streets)
     site_table = reading.attempt(join_sites, candidates, existing, ground)
     detectors = None
     if counts is not None and not reading.problems:
-        detectors = reading.attempt(counts.join, supply.network, zones.xy, crs)
+        detectors = reading.attempt(counts.join, system.network, zones.xy, crs)
     if reading.problems or site_table is None:
         return None
-    if supply.network is not None and np.isnan(supply.network.node_xy).all():
+    if system.network is not None and np.isnan(system.network.node_xy).all():
         warn_of_idle(scenario, "With no coordinates for the nodes", "sites.snap")
     return Inputs(
         zones=zones,
         sites=site_table,
-        network=supply.network,
-        skims=supply.skims,
+        network=system.network,
+        skims=system.skims,
         trips=travel if isinstance(travel, Trips) else None,
         evs=travel if isinstance(travel, Evs) else None,
         detectors=detectors,

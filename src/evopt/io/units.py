@@ -2,7 +2,7 @@
 
 import math
 
-from evopt.io.geo import METRES_PER_MILE
+from evopt.io.geometry.geo import METRES_PER_MILE
 from evopt.io.tables.grid import plain_name
 
 PER_MILE = {"mi": 1.0, "km": METRES_PER_MILE / 1000, "m": METRES_PER_MILE, "ft": 5280.0}

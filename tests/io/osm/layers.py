@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from pyogrio import raw
 
-from evopt.io.shapes import reprojected
+from evopt.io.geometry.shapes import reprojected
 from tests.io.osm.extracts import lon_lat
 
 

@@ -11,7 +11,7 @@ import shapely
 import evopt
 from evopt import InputError
 from evopt._journal import recording
-from evopt.io import geo, shapes
+from evopt.io.geometry import geo, shapes
 from evopt.io.init import write_scenario
 from evopt.io.inputs import read_inputs
 from tests.io.osm.extracts import Map, lon_lat, read, zones_at

@@ -8,12 +8,12 @@ from evopt._errors import InputError
 from evopt._journal import assume, warn
 from evopt._words import counted, listing
 from evopt.data.arrays import Floats, Indices, Shapes
-from evopt.io import geo
 from evopt.io.census.files import ZoneFiles
 from evopt.io.census.ids import GRID_CRS, find_areas, grid_cells, ids_of_shapes
-from evopt.io.shapes import centres, reprojected, united
+from evopt.io.geometry import geo
+from evopt.io.geometry.shapes import centres, reprojected, united
 from evopt.io.tables import Ids, Table
-from evopt.io.zones import COUNTS, ZoneRows, read_count
+from evopt.io.zones.table import COUNTS, ZoneRows, read_count
 
 _OTHER_COUNT = 0.1  # two censuses of one place seldom differ by more
 

@@ -8,15 +8,15 @@ import numpy as np
 from evopt._errors import InputError
 from evopt._journal import assume
 from evopt.data.arrays import Floats
-from evopt.io import geo
 from evopt.io.census.ids import SHAPE_ID, find_id_column, prefer_census_ids
+from evopt.io.geometry import geo
+from evopt.io.geometry.shapes import Layer, is_shape_file, read_layer
 from evopt.io.reading import Reading
-from evopt.io.shapes import Layer, is_shape_file, read_layer
 from evopt.io.tables import Table, read_table
 from evopt.io.tables.columns import with_synonyms
 from evopt.io.tables.formats import frame_grid
 from evopt.io.tables.grid import Grid, plain_name
-from evopt.io.zones import ZONE_COLUMNS
+from evopt.io.zones.table import ZONE_COLUMNS
 from evopt.scenario.base import InMemory
 from evopt.scenario.sources import ZoneSettings
 

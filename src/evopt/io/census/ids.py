@@ -13,7 +13,7 @@ from evopt.io.labels import Index
 from evopt.io.reading import Reading
 from evopt.io.tables import Ids, Table
 from evopt.io.tables.grid import plain_name
-from evopt.io.zones import CENSUS_IDS
+from evopt.io.zones.table import CENSUS_IDS
 
 SHAPE_ID = "shape_id"  # the key of zones.columns that names the shapes' column of ids
 GRID_CRS = "EPSG:3035"

@@ -9,8 +9,8 @@ from evopt._words import counted, listing
 from evopt.data.places import Zones
 from evopt.io.census.files import ZoneFiles
 from evopt.io.census.ids import find_areas, ids_of_shapes
+from evopt.io.geometry.shapes import centres, polygons_only, reprojected, united
 from evopt.io.labels import texts_of
-from evopt.io.shapes import centres, polygons_only, reprojected, united
 
 
 def with_outlines(zones: Zones, crs: str | None, files: ZoneFiles) -> tuple[Zones, str | None]:

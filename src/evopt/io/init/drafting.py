@@ -12,6 +12,7 @@ from evopt._journal import warn
 from evopt._words import listing
 from evopt.data.inputs import Inputs
 from evopt.data.places import Network
+from evopt.io.geometry.shapes import is_shape_file
 from evopt.io.init.census import for_map, has_people, like_layers, shapes_for
 from evopt.io.init.render import render
 from evopt.io.init.survey import CENSUS, Found, survey
@@ -20,7 +21,6 @@ from evopt.io.labels import texts_of
 from evopt.io.network import files
 from evopt.io.osm.extract import is_osm
 from evopt.io.reading import Finding, Reading
-from evopt.io.shapes import is_shape_file
 from evopt.io.skims.period_files import with_period
 from evopt.io.skims.periods import periods_in, usual_pattern
 from evopt.io.tables import Table

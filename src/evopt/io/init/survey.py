@@ -9,12 +9,12 @@ from pathlib import Path
 from evopt._errors import InputError
 from evopt.io.census.files import zone_table
 from evopt.io.folder import data_files
+from evopt.io.geometry.shapes import is_shape_file, read_attributes
 from evopt.io.matrices import is_square
 from evopt.io.network import files
 from evopt.io.omx import open_omx
 from evopt.io.osm.extract import is_osm
 from evopt.io.reading import Reading
-from evopt.io.shapes import is_shape_file, read_attributes
 from evopt.io.sites.assembly import EXISTING_COLUMNS
 from evopt.io.skims.periods import usual_pattern
 from evopt.io.tables import Table, read_table
@@ -24,7 +24,7 @@ from evopt.io.travel.hourly import DETECTOR_COLUMNS, PURPOSE_COLUMNS
 from evopt.io.travel.lists import EV_COLUMNS, TRIP_COLUMNS
 from evopt.io.travel.od import OD_COLUMNS, is_tntp_trips
 from evopt.io.travel.sessions import SESSION_COLUMNS
-from evopt.io.zones import ZONE_COLUMNS
+from evopt.io.zones.table import ZONE_COLUMNS
 
 _KINDS_OF_TABLE = (
     OD_COLUMNS,

@@ -9,13 +9,13 @@ from evopt._journal import assume, warn
 from evopt._words import counted
 from evopt.data.arrays import Flags, Floats, Indices
 from evopt.io import units
+from evopt.io.geometry.points import read_together
 from evopt.io.labels import Index
 from evopt.io.limits import require_count
 from evopt.io.network.directions import orient
 from evopt.io.network.files import TABLE_ENDING, only
 from evopt.io.network.roads import GmnsMarks, Roads, by_node
 from evopt.io.network.uses import has_motor_lanes, open_to_cars
-from evopt.io.points import read_together
 from evopt.io.reading import Reading
 from evopt.io.tables import Table, read_table
 from evopt.io.tables.columns import own_renames

@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from evopt.data.arrays import Flags, Floats, Indices, Shapes
 from evopt.data.places import Network
 from evopt.data.streets import CONNECTOR, MOTORWAY, STREET, Joins, Streets
-from evopt.io import geo
-from evopt.io.plane import Plane
+from evopt.io.geometry import geo
+from evopt.io.geometry.plane import Plane
 
 # The forecourt and its drive, which the time of every stop covers already.
 _FORECOURT_MI = 0.1

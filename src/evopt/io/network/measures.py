@@ -9,7 +9,7 @@ from evopt._errors import InputError
 from evopt._journal import warn
 from evopt._words import counted
 from evopt.data.arrays import Floats
-from evopt.io import geo
+from evopt.io.geometry import geo
 from evopt.io.network.oddities import warn_of_odd_links, warn_of_placeholders
 from evopt.io.network.roads import Roads
 from evopt.io.reading import Finding, Reading

@@ -5,7 +5,7 @@ import numpy as np
 from evopt._journal import warn
 from evopt._words import counted
 from evopt.data.arrays import Flags, Floats
-from evopt.io import geo
+from evopt.io.geometry import geo
 from evopt.io.network.roads import Roads
 
 _FEWEST_LINKS = 6  # for a pattern among them to be more than chance

@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 from evopt._errors import InputError
 from evopt.data.arrays import Flags, Floats, Indices, Shapes
 from evopt.data.streets import MOTORWAY, STREET
+from evopt.io.geometry.plane import Plane
 from evopt.io.osm.extract import Extract
 from evopt.io.osm.segments import Segments, steps
-from evopt.io.plane import Plane
 
 # A zone is beyond the roads if its shape is farther than this from a street. A point stands for the
 # land as far as the next point, up to the second figure.

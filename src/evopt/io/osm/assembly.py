@@ -10,8 +10,10 @@ from evopt._words import counted, listing, miles_and_km
 from evopt.data.arrays import Flags, Floats, Indices, Shapes
 from evopt.data.places import Network, Parts
 from evopt.data.streets import Streets
-from evopt.io import geo
 from evopt.io.census.areas import Areas, regrouped
+from evopt.io.geometry import geo
+from evopt.io.geometry.plane import Plane
+from evopt.io.geometry.shapes import polygons_only, united
 from evopt.io.labels import as_labels, natural_order, texts_of
 from evopt.io.limits import require_count, require_skims
 from evopt.io.osm.anchors import NEAR_MI, find_anchors
@@ -19,9 +21,7 @@ from evopt.io.osm.extract import Extract
 from evopt.io.osm.links import network_of
 from evopt.io.osm.merging import merge_zones
 from evopt.io.osm.segments import Segments
-from evopt.io.plane import Plane
-from evopt.io.shapes import polygons_only, united
-from evopt.io.zones import COUNTS, ZoneRows
+from evopt.io.zones.table import COUNTS, ZoneRows
 
 MOST_ZONES = 1000
 _WORRYING_LOSS = 0.01  # of the people

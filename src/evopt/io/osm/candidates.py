@@ -9,10 +9,10 @@ from evopt._errors import InputError
 from evopt._journal import assume
 from evopt._words import counted
 from evopt.data.arrays import Flags, Floats, Indices, Labels
-from evopt.io import geo
+from evopt.io.geometry import geo
+from evopt.io.geometry.plane import Plane
 from evopt.io.osm.extract import Extract, Feature
 from evopt.io.osm.tags import CAR_PARK
-from evopt.io.plane import Plane
 from evopt.io.sites.ground import FARTHEST_MI, Ground
 
 _NEARBY_MI, _BY_THE_ROAD_MI = 0.6, 0.3

@@ -6,7 +6,7 @@ from evopt._words import KM_PER_MILE
 from evopt.data.arrays import Flags, Floats, Indices, Offsets
 from evopt.data.places import Network
 from evopt.data.streets import CONNECTOR, Streets
-from evopt.io import geo
+from evopt.io.geometry import geo
 from evopt.io.osm.segments import Segments, with_new_ids
 
 _CONNECTOR_MPH = 15

@@ -11,7 +11,7 @@ from evopt._errors import InputError
 from evopt._journal import assume, warn
 from evopt._words import counted, listing, miles_and_km
 from evopt.data.arrays import Flags, Floats, Indices, Offsets
-from evopt.io import geo
+from evopt.io.geometry import geo
 from evopt.io.osm.extract import Extract, Ways
 from evopt.io.osm.tags import Road
 

@@ -10,10 +10,10 @@ from evopt._words import counted, listing
 from evopt.data.arrays import Flags, Floats, Indices, Labels
 from evopt.data.places import Zones
 from evopt.data.sites import SiteTable
-from evopt.io import geo
+from evopt.io.geometry import geo
+from evopt.io.geometry.points import POINT_COLUMNS, Points, read_points
 from evopt.io.labels import zone_index
 from evopt.io.limits import require_count
-from evopt.io.points import POINT_COLUMNS, Points, read_points
 from evopt.io.sites.ground import FARTHEST_MI, Ground
 from evopt.io.tables import Ids, Table
 

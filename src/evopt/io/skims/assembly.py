@@ -11,7 +11,8 @@ from evopt._journal import assume, warn
 from evopt._words import counted, listing
 from evopt.data.arrays import Floats, Labels
 from evopt.data.places import Skims, fill_diagonal
-from evopt.io import geo, units
+from evopt.io import units
+from evopt.io.geometry import geo
 from evopt.io.labels import Index, natural_order
 from evopt.io.limits import require_skims
 from evopt.io.matrices import refuse_cells, unlabelled_ids

@@ -6,7 +6,7 @@ from evopt._journal import warn
 from evopt._words import counted
 from evopt.data.arrays import Floats, Labels
 from evopt.data.places import Skims
-from evopt.io import geo
+from evopt.io.geometry import geo
 from evopt.io.units import FASTEST_MPH
 
 _ROWS_AT_ONCE = 256

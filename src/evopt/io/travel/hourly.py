@@ -13,8 +13,8 @@ from evopt.data.arrays import Floats, Indices
 from evopt.data.places import Network
 from evopt.data.purposes import PURPOSES, PURPOSES_BY_DIRECTION
 from evopt.data.travel import Detectors
+from evopt.io.geometry.points import POINT_COLUMNS, Points, read_points
 from evopt.io.labels import Index
-from evopt.io.points import POINT_COLUMNS, Points, read_points
 from evopt.io.reading import Reading
 from evopt.io.tables import Ids, Table, read_table
 from evopt.io.tables.columns import with_synonyms

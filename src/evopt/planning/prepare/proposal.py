@@ -11,7 +11,7 @@ from evopt._words import listing
 from evopt.data.arrays import Indices
 from evopt.data.inputs import Inputs
 from evopt.data.sites import Sites
-from evopt.io.stations import read_stations
+from evopt.io.sites.proposal import read_stations
 from evopt.planning.prepare.sites import resolve_sites
 from evopt.scenario import Scenario
 from evopt.scenario.base import InMemory

@@ -15,7 +15,7 @@ from evopt._journal import assume
 from evopt._memory import require_memory
 from evopt._words import listing
 from evopt.data.arrays import Floats, Indices, Shapes
-from evopt.io import geo
+from evopt.io.geometry import geo
 from evopt.io.limits import require_size
 from evopt.io.reading import Reading
 from evopt.io.tables.text import require_file

@@ -6,7 +6,7 @@ import numpy as np
 
 from evopt._errors import InputError
 from evopt.data.arrays import Floats
-from evopt.io import geo
+from evopt.io.geometry import geo
 from evopt.io.tables import Table
 
 POINT_COLUMNS = {

@@ -13,12 +13,12 @@ from evopt._words import counted, listing
 from evopt.data.activity import ends_by_activity
 from evopt.data.arrays import Flags, Floats, Indices, Labels
 from evopt.data.places import Network, Skims, Zones
-from evopt.io import geo
+from evopt.io.geometry import geo
+from evopt.io.geometry.points import POINT_COLUMNS, Points, read_points, read_together
 from evopt.io.labels import Index, texts_of
-from evopt.io.micro_zones import mean_by_zone, sum_by_zone, zones_of_micro_zones
-from evopt.io.points import POINT_COLUMNS, Points, read_points, read_together
 from evopt.io.reading import Reading
 from evopt.io.tables import Ids, Table
+from evopt.io.zones.micro_zones import mean_by_zone, sum_by_zone, zones_of_micro_zones
 from evopt.scenario.base import InMemory
 
 CENSUS_IDS = "geoid geoid20 geoid10 w_geocode grd_id gitter_id_100m gitter_id_1km idcar_200m"

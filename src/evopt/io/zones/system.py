@@ -12,10 +12,10 @@ from evopt._journal import warn
 from evopt._words import listing
 from evopt.data.arrays import Floats, Labels
 from evopt.data.places import Network, Skims, Zones
-from evopt.io import geo
 from evopt.io.census.areas import areas_of, with_jobs
 from evopt.io.census.files import ZoneFiles
 from evopt.io.census.outlines import with_outlines
+from evopt.io.geometry import geo
 from evopt.io.labels import Index, as_labels, in_order, zone_index
 from evopt.io.limits import require_skims
 from evopt.io.network.assembly import assemble, read_roads
@@ -28,7 +28,7 @@ from evopt.io.osm.segments import Segments, segments_of
 from evopt.io.reading import Finding, Reading
 from evopt.io.skims.assembly import read_skims
 from evopt.io.skims.oddities import warn_of_odd_cells
-from evopt.io.zones import (
+from evopt.io.zones.table import (
     ZoneRows,
     join_zones,
     lon_lat_of,
@@ -47,7 +47,7 @@ _MARGIN_DEG = 0.1  # around the roads, within which a large file's shapes are re
 
 
 @dataclass(frozen=True)
-class Supply:
+class ZoneSystem:
     """With a faulty network, there are zones and nothing more."""
 
     zones: Index
@@ -113,19 +113,19 @@ def read_rows(scenario: Scenario, files: ZoneFiles) -> ZoneRows | None:
     return with_jobs(files, rows) if estimates and not on_map else rows
 
 
-def supply_from_map(
+def zone_system_from_map(
     scenario: Scenario, roads: MapRoads, files: ZoneFiles, rows: ZoneRows
-) -> Supply:
+) -> ZoneSystem:
     from evopt.io.osm.assembly import put_on_map
 
     made = put_on_map(roads.extract, roads.segments, areas_of(files, rows), scenario.zones.merge_to)
     ids = as_labels(made.rows.ids.texts)
-    return Supply(zone_index(ids, made.parts), ids, made.network, crs=geo.LON_LAT, on_map=made)
+    return ZoneSystem(zone_index(ids, made.parts), ids, made.network, crs=geo.LON_LAT, on_map=made)
 
 
-def read_supply(
+def read_zone_system(
     reading: Reading, scenario: Scenario, named: list[str], zone_rows: ZoneRows | None
-) -> Supply | None:
+) -> ZoneSystem | None:
     listed = [text for text in zone_rows.ids.texts if text] if zone_rows else []
     if scenario.network is not None:
         return _read_network(reading, scenario.network, named, listed)
@@ -133,12 +133,12 @@ def read_supply(
     known = in_order(listed) if listed else None
     places = partial(lon_lat_of, zone_rows, scenario.zones.crs)
     given = read_skims(reading, scenario.skims, scenario.interval_min, known, places)
-    return Supply(given.zones, given.file_order, skims=given.skims)
+    return ZoneSystem(given.zones, given.file_order, skims=given.skims)
 
 
 def _read_network(
     reading: Reading, settings: NetworkSettings, named: list[str], listed: list[str]
-) -> Supply | None:
+) -> ZoneSystem | None:
     roads, marks = read_roads(reading, settings)
     measures = reading.attempt(measure, reading, roads, settings) if roads.sound else None
     if isinstance(marks, TntpMarks):
@@ -157,25 +157,25 @@ def _read_network(
         )
     require_skims(len(zones), 1, roads.name)
     if measures is None:
-        return Supply(zones, zones.labels)
+        return ZoneSystem(zones, zones.labels)
     zoning = with_one_node_each(roads, zoning)
     network = assemble(roads, measures, zoning, passable_nodes(reading, roads, zoning, settings))
-    return Supply(zones, zones.labels, network=network, crs=measures.crs)
+    return ZoneSystem(zones, zones.labels, network=network, crs=measures.crs)
 
 
 def place_zones(
     reading: Reading,
     scenario: Scenario,
-    supply: Supply,
+    system: ZoneSystem,
     files: ZoneFiles | None,
     rows: ZoneRows | None,
     purposes: Floats,
 ) -> tuple[Zones, str | None]:
-    made = supply.on_map
+    made = system.on_map
     rows = made.rows if made else rows
     if rows and (made or scenario.demand.from_zones):
         rows = with_land_use(rows, purposes)
-    zones = join_zones(rows, supply.zones)
+    zones = join_zones(rows, system.zones)
     if rows and scenario.demand.from_zones and not np.any(zones.population):
         raise InputError(
             f"{rows.ids.table.name}: nobody lives in the zones that are used, so no trips can be "
@@ -183,21 +183,21 @@ def place_zones(
         )
     if made:
         xy = made.network.node_xy[made.network.zone_node]
-        return replace(zones, xy=xy, shapes=made.shapes, parts=made.parts), supply.crs
+        return replace(zones, xy=xy, shapes=made.shapes, parts=made.parts), system.crs
 
     points, drawn = rows.points if rows else None, files is not None and files.layer is not None
     stated = files.crs if files else None
     xy, crs = zones.xy, stated
-    if supply.network is not None:
+    if system.network is not None:
         if stated is not None and not drawn:
             raise InputError(
                 "zones.crs is for skims, maps and shapes. With a network, set network.crs instead."
             )
-        xy, crs = place_on_network(zones.xy, points, supply.network, supply.crs)
-    elif supply.skims is not None:
-        xy, crs = place_on_skims(reading, zones.xy, points, supply.skims, stated)
+        xy, crs = place_on_network(zones.xy, points, system.network, system.crs)
+    elif system.skims is not None:
+        xy, crs = place_on_skims(reading, zones.xy, points, system.skims, stated)
         assert scenario.skims is not None
         lon_lat = None if crs is None else geo.to_lon_lat(xy, crs)
-        warn_of_odd_cells(supply.skims, zones.ids, lon_lat, str(scenario.skims.path))
+        warn_of_odd_cells(system.skims, zones.ids, lon_lat, str(scenario.skims.path))
     zones = replace(zones, xy=xy)
     return with_outlines(zones, crs, files) if files and drawn else (zones, crs)

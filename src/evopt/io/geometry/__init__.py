@@ -1,0 +1,1 @@
+"""Coordinates, points and shapes, in whatever reference system a file has them."""

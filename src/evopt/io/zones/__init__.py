@@ -1,0 +1,1 @@
+"""The zones: their table, their micro-zones, and the roads or skims that join them."""
