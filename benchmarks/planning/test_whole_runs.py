@@ -13,8 +13,8 @@ from benchmarks.measure import best_seconds, run_python
 from benchmarks.traffic.baseline import baseline_folder
 from evopt.demo import write_city
 from evopt.demo.regions import REGIONS
+from evopt.evaluation.replay import evaluate_stations
 from evopt.methods.decide import decide
-from evopt.planning.results.evaluation import evaluate_stations
 from tests.methods.test_more_choice import CASES
 from tests.steps import instance_of
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from evopt._errors import InputError
 from evopt.io.inputs import read_inputs
-from evopt.planning.prepare.account import describe
+from evopt.planning.prepare.input_summary import describe
 from evopt.planning.prepare.paths import drop_unreachable
 from evopt.scenario import Scenario
 from tests.io.town import EVS, LINKS, MILES, MINUTES, NET, NODES, OD, TRIPS, skims_of, tntp, town

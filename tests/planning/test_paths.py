@@ -3,7 +3,7 @@ import pytest
 from evopt._errors import InputError
 from evopt._journal import recording
 from evopt.io.inputs import read_inputs
-from evopt.planning.prepare.account import describe
+from evopt.planning.prepare.input_summary import describe
 from evopt.planning.prepare.paths import drop_unreachable
 from tests.io.town import EVS, LINKS, cells, skims_of, town
 

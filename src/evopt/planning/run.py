@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from evopt._journal import recording
+from evopt.evaluation.assessment import assess
+from evopt.evaluation.stress import stress_days, stress_table
 from evopt.methods.decide import decide, evaluate_given
 from evopt.methods.instance import Instance
 from evopt.planning.prepare.area import read_area
@@ -11,10 +13,8 @@ from evopt.planning.prepare.fresh_days import drawing_ahead
 from evopt.planning.prepare.preflight import check_plannable, check_room_for_traffic, check_targets
 from evopt.planning.prepare.proposal import read_proposal, with_evaluation
 from evopt.planning.prepare.travel_times import with_sites, with_traffic
-from evopt.planning.results.assessment import assess
-from evopt.planning.results.building import build_results
+from evopt.planning.results.assemble import build_results
 from evopt.planning.results.plan import Plan, check_folder
-from evopt.planning.results.stress import stress_days, stress_table
 from evopt.scenario import Scenario
 from evopt.scenario.base import InMemory
 

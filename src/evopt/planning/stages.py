@@ -9,9 +9,9 @@ from evopt.data.traffic import TravelTimes
 from evopt.methods.limits import check_reachable
 from evopt.output.folder import ResultFolder
 from evopt.output.result_files import ESTIMATED_OD, od_table
-from evopt.planning.prepare.account import describe
 from evopt.planning.prepare.area import read_area
 from evopt.planning.prepare.days import all_ev_trips, demand_model, draw_days
+from evopt.planning.prepare.input_summary import describe
 from evopt.planning.prepare.preflight import check_plannable, check_room_for_traffic
 from evopt.planning.prepare.travel_times import traffic_key, with_sites, with_traffic
 from evopt.planning.results.check import CheckResult

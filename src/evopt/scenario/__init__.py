@@ -7,6 +7,7 @@ from evopt.scenario.scenario import (
     follows_drivers,
     intervals_of,
     is_stated,
+    log_power_kw,
     stated,
     years_of,
 )
@@ -18,6 +19,7 @@ __all__ = [
     "follows_drivers",
     "intervals_of",
     "is_stated",
+    "log_power_kw",
     "stated",
     "years_of",
 ]

@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from evopt.data.sessions import SessionLog
 from evopt.data.travel import VehicleClass
 from evopt.scenario import overrides as dotted
 from evopt.scenario.base import Table, Whole
@@ -357,3 +358,8 @@ def intervals_of(scenario: Scenario) -> int:
 def follows_drivers(scenario: Scenario) -> bool:
     """A list of EVs takes the place of either model of demand."""
     return scenario.demand.model == "drivers" and scenario.demand.evs is None
+
+
+def log_power_kw(scenario: Scenario, log: SessionLog) -> float:
+    """The power of the chargers at which a log's sessions took place."""
+    return log.power_kw or scenario.drivers.sessions_kw or scenario.charger.power_kw

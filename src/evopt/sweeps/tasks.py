@@ -9,14 +9,14 @@ from evopt._journal import Journal, include, recording
 from evopt.data.inputs import Inputs
 from evopt.data.traffic import TravelTimes
 from evopt.data.travel import Days
+from evopt.evaluation.assessment import assess
 from evopt.location.problem import Location
 from evopt.methods.decide import decide
 from evopt.methods.instance import Instance
 from evopt.methods.siting import locate_stations
 from evopt.planning.prepare.days import draw_days, only_planning_days_of, with_fresh_drawn
 from evopt.planning.prepare.preflight import check_plannable
-from evopt.planning.results.assessment import assess
-from evopt.planning.results.building import build_results
+from evopt.planning.results.assemble import build_results
 from evopt.scenario import Scenario
 
 Place = tuple[Inputs, TravelTimes]

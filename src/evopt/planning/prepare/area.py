@@ -10,8 +10,8 @@ from evopt.data.traffic import no_delays
 from evopt.io.inputs import read_inputs
 from evopt.output.folder_manifest import SIMULATION_FILES
 from evopt.planning.prepare.estimate import trips_from_zones
-from evopt.planning.prepare.judgement import input_figures, judge
 from evopt.planning.prepare.paths import drop_unreachable
+from evopt.planning.prepare.plausibility import input_figures, judge
 from evopt.scenario import Scenario, file_of, intervals_of
 from evopt.scenario.cautions import open_guesses
 from evopt.traffic.departures import with_departures

@@ -14,7 +14,7 @@ from evopt.data.places import Skims
 from evopt.data.sessions import SessionLog, hours_distance
 from evopt.data.travel import Evs
 from evopt.demand.drivers import DriversModel
-from evopt.scenario import Scenario, fleet_of, is_stated
+from evopt.scenario import Scenario, fleet_of, is_stated, log_power_kw
 from evopt.scenario.drivers import FITTED_KEYS
 
 Settings = dict[str, float]
@@ -57,10 +57,6 @@ def fit_to_sessions(
     _tell(scenario, log, fitted, moved=hour_map is not None)
     calibrated = scenario.with_overrides(fitted)
     return DriversModel(population, calibrated.drivers, fleet_of(calibrated), hour_map), fitted
-
-
-def log_power_kw(scenario: Scenario, log: SessionLog) -> float:
-    return log.power_kw or scenario.drivers.sessions_kw or scenario.charger.power_kw
 
 
 def _unstated(scenario: Scenario, settings: Settings) -> Settings:

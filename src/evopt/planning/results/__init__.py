@@ -1,1 +1,1 @@
-"""The steps after a decision: its summary, its tables and the `Plan` that holds them."""
+"""Lays results out as tables and summaries, and holds them in the objects that users get."""

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from evopt.charging.stations import Stations
+from evopt.evaluation.replay import Evaluation
 from evopt.methods.instance import Instance
-from evopt.planning.results.evaluation import Evaluation
 
 _EVALUATED = ("ev_trips", "evs_charging", "evs_unserved", "mean_wait_min", "p95_wait_min")
 

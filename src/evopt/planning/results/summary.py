@@ -6,11 +6,11 @@ from evopt import __version__
 from evopt._journal import Journal
 from evopt.charging.stations import load_kw, session_sums
 from evopt.data.summary import JournalEntries, LocationFigures, Summary
+from evopt.evaluation.assessment import Assessment
+from evopt.evaluation.ledger import ledger_figures
 from evopt.location.problem import Location
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
-from evopt.planning.results.assessment import Assessment
-from evopt.planning.results.ledger import ledger_figures
 
 RESULTS_FORMAT = 1
 

@@ -11,10 +11,10 @@ from evopt.data.arrays import Indices, Labels
 from evopt.data.inputs import Inputs
 from evopt.data.results import MapLayers
 from evopt.data.travel import Day, Evs
+from evopt.evaluation.assessment import Assessment
+from evopt.evaluation.replay import PROFILE_COLUMNS, STATION_COLUMNS, Evaluation
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
-from evopt.planning.results.assessment import Assessment
-from evopt.planning.results.evaluation import PROFILE_COLUMNS, STATION_COLUMNS, Evaluation
 from evopt.scenario import Scenario, fleet_of
 
 

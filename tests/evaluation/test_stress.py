@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import evopt
-from evopt.planning.results.stress import _misplaced
+from evopt.evaluation.stress import _misplaced
 from tests.town import IDS, assert_same_plan, town
 
 PROPOSAL = pd.DataFrame({"site": [IDS[0], IDS[6], IDS[9], IDS[15]], "chargers": [2, 6, 7, 5]})

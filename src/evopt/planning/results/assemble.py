@@ -5,10 +5,11 @@ import pandas as pd
 
 from evopt._journal import Journal, stage
 from evopt.data.results import Results
+from evopt.evaluation.assessment import Assessment
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
 from evopt.planning.results import tables
-from evopt.planning.results.assessment import Assessment
+from evopt.planning.results.build_out import build_out_tables
 from evopt.planning.results.summary import summarise
 
 
@@ -24,6 +25,10 @@ def build_results(
         evs = tables.evs_table(instance, decision)
         profile = tables.profile_table(decision, assessment.evaluation)
         layers = tables.map_layers(instance.inputs, decision.outcomes[0], instance.days.planning)
+        build_out = {}
+        if instance.scenario.years:
+            standing = [*decision.earlier, decision.stations]
+            build_out = vars(build_out_tables(instance, standing, assessment.by_year))
         drive_min = assessment.access.drive_min
         layers.zones["drive_min"] = np.where(np.isinf(drive_min), np.nan, drive_min)
     return Results(
@@ -38,6 +43,6 @@ def build_results(
         estimated_trips=instance.inputs.trips if instance.scenario.demand.from_zones else None,
         ledger=assessment.ledger,
         stress=stress,
-        **(vars(assessment.build_out) if assessment.build_out else {}),
+        **build_out,
         **vars(layers),
     )

@@ -1,6 +1,5 @@
 """Replays a plan on days that it was not fitted to."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
@@ -23,7 +22,7 @@ from evopt.data.arrays import Floats, Indices
 from evopt.data.sessions import SessionSums
 from evopt.data.summary import LONG_WAIT_MIN, DailyCost, DayFigures, EvaluationFigures
 from evopt.data.travel import Days
-from evopt.planning.results.student import t_quantile
+from evopt.evaluation.confidence import ci95
 from evopt.scenario.methods import EvaluationSettings
 
 STATION_COLUMNS = (
@@ -111,7 +110,7 @@ def evaluate_stations(
     means["mean_min"] = minutes_each(means["daily_cost"], served, stations.costs.value_of_time)
     mean_wait_min, p95_wait_min, long_share = wait_figures(waiter_min, arrivals.sum())
     parts = np.array([list(day["daily_cost"].values()) for day in totals])
-    ci95 = dict(zip(means["daily_cost"], _ci95(parts).tolist(), strict=True))
+    half_widths = dict(zip(means["daily_cost"], ci95(parts).tolist(), strict=True))
     sessions = SessionSums.of_all([day.sessions for day in records])
     summary: EvaluationFigures = {
         "days": len(records),
@@ -123,7 +122,7 @@ def evaluate_stations(
         "p95_wait_min": p95_wait_min,
         "share_waiting_over_10_min": long_share,
         "sessions": sessions.figures(int(stations.chargers.sum())),
-        "daily_cost_ci95": cast(DailyCost, ci95) if len(records) > 1 else None,
+        "daily_cost_ci95": cast(DailyCost, half_widths) if len(records) > 1 else None,
     }
     by_station = (
         arrivals.sum(axis=1) / len(records),
@@ -132,7 +131,7 @@ def evaluate_stations(
         *np.reshape(waits, (-1, 3)).T,
         *costs.mean(axis=0)[:5],
         costs.sum(axis=1).mean(axis=0),
-        _ci95(costs.sum(axis=1)),
+        ci95(costs.sum(axis=1)),
         stations.sites.daily_upkeep * stations.chargers.astype(float),
     )
     wait_min = 60 * mean_of(np.sum([day.wait_h for day in records], axis=0), arrivals)
@@ -161,13 +160,3 @@ def wait_figures(waiter_min: Floats, served: float) -> tuple[float, float, float
     p95_min = np.interp(0.95 * (served - 1), ranks, np.append(0, np.sort(waiter_min)))
     long_share = np.count_nonzero(waiter_min > LONG_WAIT_MIN) / served
     return float(waiter_min.sum() / served), float(p95_min), float(long_share)
-
-
-def _ci95(by_day: Floats) -> Floats:
-    """Half the width of the 95% confidence interval of each column's mean."""
-    days = len(by_day)
-    if days < 2:
-        return np.full(by_day.shape[1], np.nan)
-    # Measured from the first day, a cost that never varies has a spread of exactly zero.
-    spread: Floats = (by_day - by_day[0]).std(axis=0, ddof=1)
-    return t_quantile(0.95, days - 1) / math.sqrt(days) * spread

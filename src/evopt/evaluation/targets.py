@@ -11,11 +11,11 @@ from evopt.charging.stations import Outcome, Stations
 from evopt.data.limits import BUDGET, COVERAGE, WAIT, Standing
 from evopt.data.summary import TargetFigures, WithoutTargets
 from evopt.data.travel import Days
+from evopt.evaluation.replay import Evaluation, evaluate_stations
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
 from evopt.methods.integrated.years import year_weights
 from evopt.methods.limits import limits_of, long_waits_min, shortfall
-from evopt.planning.results.evaluation import Evaluation, evaluate_stations
 from evopt.scenario.programme import Year
 
 _STATIONS_WITHIN = 0.9  # on fresh days; fewer is worth a warning

@@ -1,6 +1,23 @@
-"""Student's t, without SciPy, whose import would be a sixth of a small run."""
+"""Confidence intervals for means over days.
+
+Student's t is worked out here, since importing SciPy for it would be a sixth of a small run.
+"""
 
 import math
+
+import numpy as np
+
+from evopt.data.arrays import Floats
+
+
+def ci95(by_day: Floats) -> Floats:
+    """Half the width of the 95% confidence interval of each column's mean."""
+    days = len(by_day)
+    if days < 2:
+        return np.full(by_day.shape[1], np.nan)
+    # Measured from the first day, a cost that never varies has a spread of exactly zero.
+    spread: Floats = (by_day - by_day[0]).std(axis=0, ddof=1)
+    return t_quantile(0.95, days - 1) / math.sqrt(days) * spread
 
 
 def t_quantile(share: float, freedom: int) -> float:

@@ -14,8 +14,8 @@ from evopt.charging.stations import Stations, grouped
 from evopt.data.arrays import Floats, Indices
 from evopt.data.summary import failing_wait_min
 from evopt.data.travel import Day, Days, Evs
+from evopt.evaluation.replay import wait_figures
 from evopt.methods.instance import Instance
-from evopt.planning.results.evaluation import wait_figures
 from evopt.scenario import Scenario
 
 # Every case has the same days, so few are enough to compare them.

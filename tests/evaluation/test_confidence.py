@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from evopt.planning.results.student import t_quantile
+from evopt.evaluation.confidence import t_quantile
 
 
 @pytest.mark.parametrize("freedom", [1, 2, 3, 4, 19, 20, 999])

@@ -12,15 +12,14 @@ from evopt.charging.stations import by_station, session_sums
 from evopt.data.arrays import Floats, Labels
 from evopt.data.sessions import SessionSums
 from evopt.data.summary import CalibrationFigures, DayFigures, TargetFigures, WithoutTargets
+from evopt.evaluation.access import Access, access_of, stops_by_home
+from evopt.evaluation.ledger import ledger_of, metered
+from evopt.evaluation.replay import Evaluation, evaluate_stations
+from evopt.evaluation.sessions import compare_with_log, warn_of_imbalance
+from evopt.evaluation.sizing_curves import sizing_curves
+from evopt.evaluation.targets import target_figures, without_targets
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
-from evopt.planning.results.access import Access, access_of, stops_by_home
-from evopt.planning.results.build_out import BuildOutTables, build_out_tables
-from evopt.planning.results.evaluation import Evaluation, evaluate_stations
-from evopt.planning.results.ledger import ledger_of, metered
-from evopt.planning.results.promises import target_figures, without_targets
-from evopt.planning.results.sessions import compare_with_log, warn_of_imbalance
-from evopt.planning.results.sizing_curves import sizing_curves
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Assessment:
     without_targets: WithoutTargets | None
     access: Access
     ledger: pd.DataFrame | None
-    build_out: BuildOutTables | None
+    by_year: list[Evaluation | None]  # the last is `evaluation`
 
 
 def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
@@ -63,7 +62,6 @@ def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
         calibration = compare_with_log(instance, sessions)
         only_options = _only_options(instance, decision, jobs)
         by_year = [*_earlier_years(instance, decision, jobs), evaluation]
-        standing = [*decision.earlier, stations]
         return Assessment(
             evaluation,
             build_nothing,
@@ -75,7 +73,7 @@ def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
             without_targets(instance, decision, by_year, jobs),
             access_of(instance, stations, observed[0].mean(axis=0)),
             ledger_of(stations, observed[1], tariff) if tariff else None,
-            build_out_tables(instance, standing, by_year) if scenario.years else None,
+            by_year,
         )
 
 

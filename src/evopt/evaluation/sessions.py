@@ -6,7 +6,7 @@ from evopt._journal import assume, warn
 from evopt.data.sessions import SessionSums, hours_distance
 from evopt.data.summary import CalibrationFigures
 from evopt.methods.instance import Instance
-from evopt.planning.prepare.calibration import log_power_kw
+from evopt.scenario import log_power_kw
 
 _MEAN_TOLERANCE, _HOURS_TOLERANCE = 0.1, 0.07
 # Over the root of their number: how far sessions can stray from their own hours by chance.
