@@ -60,14 +60,14 @@ def test_the_figures_are_those_of_each_day_replayed_by_hand():
     assert stations.eval_cost_total.sum() == pytest.approx(at_stations)
 
 
-def test_sizing_on_redealt_days_costs_less_on_fresh_ones(monkeypatch):
+def test_sizing_on_resampled_days_costs_less_on_fresh_ones(monkeypatch):
     def fresh_cost():
         scenario = town({"plan.days": 4, "evaluation.days": 30, "demand.ev_share": 0.15})
         return evopt.sweep(scenario, seeds=8)["evaluation.daily_cost.total"].sum()
 
     steady = fresh_cost()
     monkeypatch.setattr(
-        integrated, "resize_on_shuffled_days", lambda model, problem, chargers, *_: (chargers, 0)
+        integrated, "resize_on_resampled_days", lambda model, problem, chargers, *_: (chargers, 0)
     )
     assert steady < fresh_cost()
 

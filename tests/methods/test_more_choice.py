@@ -81,13 +81,13 @@ def test_thousands_of_capped_parcels_are_opened_cheapest_first():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_site_is_set_aside_only_for_a_roomy_one_that_costs_no_more(seed):
+def test_a_site_is_set_aside_only_for_a_uncapped_one_that_costs_no_more(seed):
     rng = np.random.default_rng(seed)
     sites = make(seed, "existing", sites=30)[1].sites
-    pool, roomy = rng.integers(4, size=30, dtype=np.int32), rng.random(30) < 0.4
-    kept = undominated(sites, pool, sites.charger_capital, roomy)
+    pool, uncapped = rng.integers(4, size=30, dtype=np.int32), rng.random(30) < 0.4
+    kept = undominated(sites, pool, sites.charger_capital, uncapped)
     prices = np.c_[sites.station_capital, sites.charger_capital]
     for site in range(30):
-        rivals = kept & roomy & (pool == pool[site]) & (np.arange(30) != site)
+        rivals = kept & uncapped & (pool == pool[site]) & (np.arange(30) != site)
         undercut = np.any(np.all(prices[rivals] <= prices[site], axis=1))
         assert kept[site] == (sites.exists[site] or not undercut)

@@ -108,7 +108,7 @@ def test_small_cases_equal_brute_force(targets, limits):
         found = solve_integrated(case.model, problem, problem.sites.exists)
         binding += best != plans[0]
         if best is None:
-            assert found.cost > problem.breach_price
+            assert found.cost > problem.infeasibility_penalty
             assert allowed(problem, found.chargers)
         else:
             assert meets(found.chargers)
@@ -124,7 +124,7 @@ def test_the_search_alone_comes_near_every_set(targets):
         limits = LIMITS[seed % 4]
         case, problem = with_targets(seed, targets, limits, sites=9, evs=60, most=12)
         alone, every = (search_alone(case, problem, problem.sites.exists, n)[1] for n in (0, 9))
-        excess += [alone / every - 1] * (every < problem.breach_price)
+        excess += [alone / every - 1] * (every < problem.infeasibility_penalty)
     assert len(excess) >= 4
     assert -1e-9 < min(excess) <= max(excess) < 0.005
 

@@ -73,33 +73,33 @@ class Chargers {
     return start_h - arrive_h;
   }
 
-  // The same for many stays, each with `arrive_h` and `charge_h`.
-  template <class Stay>
-  void serve_all(std::span<const Stay> stays, double* wait_h) {
+  // The same for many sessions, each with `arrive_h` and `charge_h`.
+  template <class Session>
+  void serve_all(std::span<const Session> sessions, double* wait_h) {
     const std::size_t count = free_at_h_.size();
-    if (count <= 4) return serve_few<4>(stays, wait_h);
-    if (count <= 8) return serve_few<8>(stays, wait_h);
-    if (count <= 12) return serve_few<12>(stays, wait_h);
-    if (count <= kSortedUpTo) return serve_few<kSortedUpTo>(stays, wait_h);
-    for (const Stay& stay : stays) *wait_h++ = serve(stay.arrive_h, stay.charge_h);
+    if (count <= 4) return serve_few<4>(sessions, wait_h);
+    if (count <= 8) return serve_few<8>(sessions, wait_h);
+    if (count <= 12) return serve_few<12>(sessions, wait_h);
+    if (count <= kSortedUpTo) return serve_few<kSortedUpTo>(sessions, wait_h);
+    for (const Session& session : sessions) *wait_h++ = serve(session.arrive_h, session.charge_h);
   }
 
  private:
   static constexpr std::size_t kSortedUpTo = 16;
   static constexpr double kNeverFree = std::numeric_limits<double>::infinity();
 
-  // A fixed number of times can stay in registers. The spare chargers never come free.
-  template <std::size_t kCount, class Stay>
-  void serve_few(std::span<const Stay> stays, double* wait_h) {
+  // A fixed number of times can session in registers. The spare chargers never come free.
+  template <std::size_t kCount, class Session>
+  void serve_few(std::span<const Session> sessions, double* wait_h) {
     std::array<double, kCount> free;
     free.fill(kNeverFree);
     std::ranges::copy(free_at_h_, free.begin());
     [&]<std::size_t... kAt>(std::index_sequence<kAt...>) {
       auto times = std::tuple(free[kAt]..., free.back());
-      for (const Stay& stay : stays) {
-        const double start_h = std::max(stay.arrive_h, std::get<0>(times));
-        const double end_h = start_h + stay.charge_h;
-        *wait_h++ = start_h - stay.arrive_h;
+      for (const Session& session : sessions) {
+        const double start_h = std::max(session.arrive_h, std::get<0>(times));
+        const double end_h = start_h + session.charge_h;
+        *wait_h++ = start_h - session.arrive_h;
         times =
             std::tuple(std::min(std::get<kAt + 1>(times), std::max(std::get<kAt>(times), end_h))...,
                        std::max(std::get<kCount - 1>(times), end_h));

@@ -24,25 +24,25 @@ class KnownQueue {
     }
     bound_.erase(bound_.begin(), next);
     trial = chargers_;
-    for (const Stay& stay : bound_) {
-      if (stay.arrive_h > arrive_h) break;
-      trial.serve(stay.arrive_h, stay.charge_h);
+    for (const Session& session : bound_) {
+      if (session.arrive_h > arrive_h) break;
+      trial.serve(session.arrive_h, session.charge_h);
     }
     return std::max(0.0, trial.next_free_h() - arrive_h);
   }
 
   void expect(double arrive_h, double charge_h) {
-    bound_.insert(std::ranges::upper_bound(bound_, arrive_h, {}, &Stay::arrive_h),
+    bound_.insert(std::ranges::upper_bound(bound_, arrive_h, {}, &Session::arrive_h),
                   {arrive_h, charge_h});
   }
 
  private:
-  struct Stay {
+  struct Session {
     double arrive_h, charge_h;
   };
 
   Chargers chargers_;
-  std::vector<Stay> bound_;
+  std::vector<Session> bound_;
 };
 
 }  // namespace

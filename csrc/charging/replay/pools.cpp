@@ -15,10 +15,10 @@ constexpr double kRoundingH = 1e-9;
 struct Charger {
   std::int32_t site;
   double free_h = -kInfinity;
-  double due_h = kInfinity;  // when its first stay comes round again
+  double due_h = kInfinity;  // when its first session comes round again
 };
 
-// The stay that starts with the fewest others charging.
+// The session that starts with the fewest others charging.
 std::size_t quietest(std::span<const Arrival> queue, std::span<const double> wait_h) {
   std::vector<double> end_h;
   for (std::size_t at = 0; at < queue.size(); ++at) {

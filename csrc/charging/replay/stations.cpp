@@ -11,7 +11,7 @@ namespace evopt::replay {
 
 namespace {
 
-constexpr std::size_t kEnoughDealt = 30'000;  // stays at one site
+constexpr std::size_t kEnoughDealt = 30'000;  // sessions at one site
 
 bool is_time(double hours) { return hours >= 0 && hours < 1e12; }
 
@@ -83,9 +83,10 @@ std::vector<double> total_waits_h(const Arrivals& arrivals, std::span<const std:
   return totals;
 }
 
-std::vector<double> dealt_waits_h(const Arrivals& arrivals, std::span<const std::int32_t> counts,
-                                  std::size_t sites, std::size_t days, std::size_t deals,
-                                  const Runtime& runtime) {
+std::vector<double> resampled_waits_h(const Arrivals& arrivals,
+                                      std::span<const std::int32_t> counts, std::size_t sites,
+                                      std::size_t days, std::size_t resamples,
+                                      const Runtime& runtime) {
   require(days > 0 && std::ranges::all_of(counts, [](std::int32_t count) { return count > 0; }),
           "there is no day, or a site has no charger");
   const auto queues = arrivals.by_site(sites, runtime);
@@ -95,9 +96,9 @@ std::vector<double> dealt_waits_h(const Arrivals& arrivals, std::span<const std:
     Random random(0, site);
     WrappedDay day;
     std::vector<std::vector<Arrival>> hands(days);
-    const std::size_t made = std::min(deals, kEnoughDealt / (queues[site].size() + 1) + 1);
+    const std::size_t made = std::min(resamples, kEnoughDealt / (queues[site].size() + 1) + 1);
     const double weight =
-        static_cast<double>(deals) / static_cast<double>(std::max<std::size_t>(made, 1));
+        static_cast<double>(resamples) / static_cast<double>(std::max<std::size_t>(made, 1));
     for (std::size_t deal = 0; deal < made; ++deal) {
       for (const Arrival& arrival : queues[site]) hands[random.below(days)].push_back(arrival);
       for (auto& hand : hands) {

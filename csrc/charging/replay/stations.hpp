@@ -34,13 +34,14 @@ std::vector<double> waits_h(const Arrivals& arrivals, std::span<const std::int32
 std::vector<double> total_waits_h(const Arrivals& arrivals, std::span<const std::int32_t> counts,
                                   std::size_t sites, const Runtime& runtime);
 
-// The same for arrivals that are dealt at random among this many days, summed over `deals` deals.
-// A busy site has less noise to average out, so fewer deals stand for them all.
-std::vector<double> dealt_waits_h(const Arrivals& arrivals, std::span<const std::int32_t> counts,
-                                  std::size_t sites, std::size_t days, std::size_t deals,
-                                  const Runtime& runtime);
+// The same for arrivals that are dealt at random among this many days, summed over `resamples`
+// resamples. A busy site has less noise to average out, so fewer resamples stand for them all.
+std::vector<double> resampled_waits_h(const Arrivals& arrivals,
+                                      std::span<const std::int32_t> counts, std::size_t sites,
+                                      std::size_t days, std::size_t resamples,
+                                      const Runtime& runtime);
 
-// Sites x intervals: energy drawn evenly over each stay, wrapping at midnight. A swamped
+// Sites x intervals: energy drawn evenly over each session, wrapping at midnight. A swamped
 // station's chargers never rest, so its load is level, and less than its EVs ask for.
 std::vector<double> delivered_kwh(const Arrivals& arrivals, std::span<const double> wait_h,
                                   std::span<const double> energy_kwh,

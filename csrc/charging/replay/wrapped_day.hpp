@@ -20,30 +20,30 @@ inline bool is_swamped(double work_h, std::size_t chargers) {
 // Scratch space for one thread.
 class WrappedDay {
  public:
-  // Stays have `arrive_h` in [0, 24) and `charge_h`, and are in order of arrival. The waits are
+  // Sessions have `arrive_h` in [0, 24) and `charge_h`, and are in order of arrival. The waits are
   // valid until the next call.
-  template <class Stay>
-  std::span<const double> waits_h(std::span<const Stay> stays, std::size_t count) {
+  template <class Session>
+  std::span<const double> waits_h(std::span<const Session> sessions, std::size_t count) {
     double work_h = 0;
-    for (const Stay& stay : stays) work_h += stay.charge_h;
-    chargers_.reset(std::min(count, enough_chargers(stays.size(), work_h)));
-    wait_h_.resize(stays.size());
-    chargers_.serve_all(stays, wait_h_.data());
+    for (const Session& session : sessions) work_h += session.charge_h;
+    chargers_.reset(std::min(count, enough_chargers(sessions.size(), work_h)));
+    wait_h_.resize(sessions.size());
+    chargers_.serve_all(sessions, wait_h_.data());
     const int repeats = is_swamped(work_h, count) ? 1 : kMostRepeats;
-    for (int repeat = 0; repeat < repeats && repeat_day(stays); ++repeat) {
+    for (int repeat = 0; repeat < repeats && repeat_day(sessions); ++repeat) {
     }
     return wait_h_;
   }
 
-  template <class Stay>
-  double total_wait_h(std::span<const Stay> stays, std::size_t count) {
-    const auto each_h = waits_h(stays, count);
+  template <class Session>
+  double total_wait_h(std::span<const Session> sessions, std::size_t count) {
+    const auto each_h = waits_h(sessions, count);
     return std::accumulate(each_h.begin(), each_h.end(), 0.0);
   }
 
   // With this many, nobody waits.
-  static std::size_t enough_chargers(std::size_t stays, double work_h) {
-    return stays + 1 + static_cast<std::size_t>(work_h / 24);
+  static std::size_t enough_chargers(std::size_t sessions, double work_h) {
+    return sessions + 1 + static_cast<std::size_t>(work_h / 24);
   }
 
  private:
@@ -51,17 +51,17 @@ class WrappedDay {
   static constexpr double kRoundingH = 1e-10;
 
   // Whether the next day could differ again. Most days rejoin the one before by early morning.
-  template <class Stay>
-  bool repeat_day(std::span<const Stay> stays) {
+  template <class Session>
+  bool repeat_day(std::span<const Session> sessions) {
     const double carried_h = chargers_.start_next_day();
     double differs_until_h = carried_h;
-    for (std::size_t at = 0; at < stays.size(); ++at) {
-      const Stay& stay = stays[at];
-      if (stay.arrive_h >= differs_until_h) return false;
-      const double wait_h = chargers_.serve(stay.arrive_h, stay.charge_h);
+    for (std::size_t at = 0; at < sessions.size(); ++at) {
+      const Session& session = sessions[at];
+      if (session.arrive_h >= differs_until_h) return false;
+      const double wait_h = chargers_.serve(session.arrive_h, session.charge_h);
       if (wait_h <= wait_h_[at] + kRoundingH) continue;
       wait_h_[at] = wait_h;
-      differs_until_h = std::max(differs_until_h, stay.arrive_h + wait_h + stay.charge_h);
+      differs_until_h = std::max(differs_until_h, session.arrive_h + wait_h + session.charge_h);
     }
     return differs_until_h > 24;
   }

@@ -22,10 +22,10 @@ class Knapsack {
         daily_share_(daily_share),
         spare_(limits.budget),
         shortfall_(-limits.priority_credit),
-        prices_{daily_share} {
+        multipliers_{daily_share} {
     for (Station* station : stations) {
       chargers_.push_back(station->size({price}));
-      spend(chargers_.size() - 1, station->supply().capital(chargers_.back()));
+      spend(chargers_.size() - 1, station->capacity().capital(chargers_.back()));
     }
   }
 
@@ -39,15 +39,17 @@ class Knapsack {
   }
 
   // Buys the chargers that save most for their price, if need be only while the priority zones
-  // keep their share. The best one that the money does not reach prices the budget.
+  // keep their share. The best one that the money does not reach multipliers the budget.
   void buy(bool keeping_share) {
     Steps steps;
     for (std::size_t at = 0; at < stations_.size(); ++at) offer_purchase(steps, at);
     while (!steps.empty() && steps.top().first > daily_share_) {
       const auto [saving, at] = steps.top();
       const double price = each(at, chargers_[at] + 1);
-      if (price > spare_ && !keeping_share) prices_.capital = std::max(prices_.capital, saving);
-      if (price > spare_ || (keeping_share && shortfall_ + tilt(at) * price > kLeastShortfall)) {
+      if (price > spare_ && !keeping_share)
+        multipliers_.capital = std::max(multipliers_.capital, saving);
+      if (price > spare_ ||
+          (keeping_share && shortfall_ + shortfall_per_capital(at) * price > kLeastShortfall)) {
         steps.pop();
       } else {
         buy_best(steps);
@@ -60,11 +62,11 @@ class Knapsack {
     const double share = limits_.priority_share;
     Steps sales, purchases;
     for (std::size_t at = 0; at < stations_.size(); ++at) {
-      if (tilt(at) > 0) offer_sale(sales, at);
-      if (tilt(at) < 0) offer_purchase(purchases, at);
+      if (shortfall_per_capital(at) > 0) offer_sale(sales, at);
+      if (shortfall_per_capital(at) < 0) offer_purchase(purchases, at);
     }
     // What the last charger moved saves for its price, outside those zones and in them.
-    double outside = prices_.capital, inside = prices_.capital;
+    double outside = multipliers_.capital, inside = multipliers_.capital;
     for (std::size_t step = 0; falls_short() && step < kMostShifted; ++step) {
       const double sale = sales.empty() ? options::kNever : -sales.top().first;
       if (purchases.empty()) {
@@ -86,24 +88,24 @@ class Knapsack {
       sell_best(sales);
     }
     if (limits_.budget < options::kNever && spare_ < unbought(purchases)) {
-      prices_.capital = std::max(daily_share_, (1 - share) * outside + share * inside);
+      multipliers_.capital = std::max(daily_share_, (1 - share) * outside + share * inside);
     } else {
-      prices_.capital = daily_share_;
+      multipliers_.capital = daily_share_;
     }
-    prices_.priority = std::max(0.0, (outside - prices_.capital) / share);
+    multipliers_.priority = std::max(0.0, (outside - multipliers_.capital) / share);
     if (!purchases.empty()) {
       // Just under the price at which an idle charger would seem to pay.
-      prices_.priority = 0.999 * std::max(0.0, prices_.capital - inside) / (1 - share);
+      multipliers_.priority = 0.999 * std::max(0.0, multipliers_.capital - inside) / (1 - share);
     }
   }
 
   Allocation result() {
-    Allocation sized{chargers_, 0, prices_, false};
+    Allocation sized{chargers_, 0, multipliers_, false};
     for (std::size_t at = 0; at < stations_.size(); ++at) {
       sized.cost += stations_[at]->cost({daily_share_}, chargers_[at]);
     }
     if (falls_short()) {
-      sized.cost += limits_.penalty(shortfall_ * daily_share_ / limits_.breach_price);
+      sized.cost += limits_.penalty(shortfall_ * daily_share_ / limits_.infeasibility_penalty);
     }
     return sized;
   }
@@ -111,16 +113,18 @@ class Knapsack {
  private:
   using Steps = std::priority_queue<std::pair<double, std::size_t>>;
 
-  double tilt(std::size_t at) const { return limits_.tilt(stations_[at]->pool()); }
+  double shortfall_per_capital(std::size_t at) const {
+    return limits_.shortfall_per_capital(stations_[at]->pool());
+  }
   void spend(std::size_t at, double capital) {
     spare_ -= capital;
-    shortfall_ += tilt(at) * capital;
+    shortfall_ += shortfall_per_capital(at) * capital;
   }
 
   // The price of the station's `count`th charger, and what it saves a day for each unit of that.
   double each(std::size_t at, std::int32_t count) const {
-    const Supply& supply = stations_[at]->supply();
-    return supply.capital(count) - supply.capital(count - 1);
+    const PoolCapacity& capacity = stations_[at]->capacity();
+    return capacity.capital(count) - capacity.capital(count - 1);
   }
   double worth(std::size_t at, std::int32_t count) {
     Station& station = *stations_[at];
@@ -129,11 +133,11 @@ class Knapsack {
   }
 
   void offer_sale(Steps& steps, std::size_t at) {
-    if (chargers_[at] == stations_[at]->supply().fewest() || each(at, chargers_[at]) == 0) return;
+    if (chargers_[at] == stations_[at]->capacity().fewest() || each(at, chargers_[at]) == 0) return;
     steps.emplace(-worth(at, chargers_[at]), at);
   }
   void offer_purchase(Steps& steps, std::size_t at) {
-    if (chargers_[at] == stations_[at]->supply().most()) return;
+    if (chargers_[at] == stations_[at]->capacity().most()) return;
     const double saving = worth(at, chargers_[at] + 1);
     if (saving > 0 || each(at, chargers_[at] + 1) > 0) steps.emplace(saving, at);
   }
@@ -158,7 +162,7 @@ class Knapsack {
   const Limits& limits_;
   std::vector<std::int32_t> chargers_;
   double daily_share_, spare_, shortfall_;
-  Prices prices_;
+  Multipliers multipliers_;
 };
 
 }  // namespace
@@ -166,7 +170,7 @@ class Knapsack {
 double least_capital(std::span<Station* const> stations) {
   double capital = 0;
   for (const Station* station : stations)
-    capital += station->supply().capital(station->supply().fewest());
+    capital += station->capacity().capital(station->capacity().fewest());
   return capital;
 }
 
@@ -198,7 +202,7 @@ std::vector<std::int32_t> by_site(std::span<Station* const> stations, const Allo
   require(sized.chargers.size() == stations.size(), "the stations alone are over budget");
   std::vector<std::int32_t> chargers(sites);
   for (std::size_t at = 0; at < stations.size(); ++at) {
-    stations[at]->supply().split(sized.chargers[at], chargers);
+    stations[at]->capacity().split(sized.chargers[at], chargers);
   }
   return chargers;
 }

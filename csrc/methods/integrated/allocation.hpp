@@ -11,7 +11,7 @@ namespace evopt::integrated {
 struct Allocation {
   std::vector<std::int32_t> chargers;  // in the order of the stations given
   double cost = options::kNever;  // capital, queues and penalties, a day; kNever if over budget
-  Prices prices;                  // what easing each limit by one unit would be worth
+  Multipliers multipliers;        // what easing each limit by one unit would be worth
   bool exact = false;             // every way to share the capital was tried or ruled out
 };
 

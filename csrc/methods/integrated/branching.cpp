@@ -13,15 +13,16 @@ class Branching {
             Allocation& best)
       : limits_(limits),
         best_(best),
-        prices_(best.prices),
+        multipliers_(best.multipliers),
         daily_share_(daily_share),
         chargers_(stations.size()) {
-    // Any prices give a bound, and below zero every station would want all that it can hold.
+    // Any multipliers give a bound, and below zero every station would want all that it can hold.
     if (limits.priority_share < 1) {
-      prices_.priority = std::min(prices_.priority, prices_.capital / (1 - limits.priority_share));
+      multipliers_.priority =
+          std::min(multipliers_.priority, multipliers_.capital / (1 - limits.priority_share));
     }
-    bound_ = -limits.worth(prices_, daily_share);
-    for (Station* station : stations) bound_ += station->cost(prices_);
+    bound_ = -limits.worth(multipliers_, daily_share);
+    for (Station* station : stations) bound_ += station->cost(multipliers_);
     for (Station* station : stations) counts_.push_back(counts_of(*station));
   }
 
@@ -54,28 +55,30 @@ class Branching {
 
   // Where the cost is convex, the first count that is too dear on either side is the last to try.
   std::vector<Count> counts_of(Station& station) {
-    const Supply& supply = station.supply();
-    const double tilt = limits_.tilt(station.pool()), least = station.cost(prices_);
-    const bool every = station.sized_exactly(), helps = tilt < 0 && limits_.priority_share > 0;
-    const std::int32_t middle = station.size(prices_);
-    const std::int32_t useful = every ? station.size({daily_share_}) : supply.most();
+    const PoolCapacity& capacity = station.capacity();
+    const double shortfall_per_capital = limits_.shortfall_per_capital(station.pool()),
+                 least = station.cost(multipliers_);
+    const bool every = station.sized_exactly(),
+               helps = shortfall_per_capital < 0 && limits_.priority_share > 0;
+    const std::int32_t middle = station.size(multipliers_);
+    const std::int32_t useful = every ? station.size({daily_share_}) : capacity.most();
     std::vector<Count> counts;
     const auto add = [&](std::int32_t count) {
-      const double reduced = station.cost(prices_, count) - least;
+      const double reduced = station.cost(multipliers_, count) - least;
       if (bound_ + reduced >= best_.cost)
         return every && (count <= useful || waits(station, count));
-      const double capital = supply.capital(count), cost = station.cost({daily_share_}, count);
-      counts.push_back(
-          {count, capital - supply.capital(supply.fewest()), tilt * capital, cost, reduced});
+      const double capital = capacity.capital(count), cost = station.cost({daily_share_}, count);
+      counts.push_back({count, capital - capacity.capital(capacity.fewest()),
+                        shortfall_per_capital * capital, cost, reduced});
       if (helps) return count <= middle || daily_share_ * capital < best_.cost;
       return every || count <= middle || cost < station.cost({daily_share_}, count - 1);
     };
-    for (std::int32_t count = middle; count >= supply.fewest() && add(count); --count) {
+    for (std::int32_t count = middle; count >= capacity.fewest() && add(count); --count) {
     }
-    const std::int32_t most = helps ? std::min(supply.most(), middle + kMostIdle) : useful;
+    const std::int32_t most = helps ? std::min(capacity.most(), middle + kMostIdle) : useful;
     std::int32_t count = middle + 1;
     while (count <= most && add(count)) ++count;
-    if (helps && count > most && most < supply.most()) complete_ = false;
+    if (helps && count > most && most < capacity.most()) complete_ = false;
     return counts;
   }
 
@@ -83,7 +86,7 @@ class Branching {
 
   const Limits& limits_;
   Allocation& best_;
-  Prices prices_;
+  Multipliers multipliers_;
   double daily_share_, bound_;
   std::vector<std::int32_t> chargers_;
   std::vector<std::vector<Count>> counts_;  // by station

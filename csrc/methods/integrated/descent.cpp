@@ -15,7 +15,7 @@ constexpr double kPriceStep = 1.2;  // for making capital scarcer until the plan
 // With this few stations left, a price can no longer tell one plan within budget from another.
 constexpr std::size_t kTooFewToPrice = 6;
 // A pass gives up once its failures in a row have simulated every EV this many times.
-constexpr std::size_t kPatience = 25, kLeastPatienceStays = 2'000'000;
+constexpr std::size_t kPatience = 25, kLeastPatienceSessions = 2'000'000;
 constexpr std::size_t kSwapsPerSite = 3;
 // A move is simulated if its forecast is within this share of a station's cost of paying.
 constexpr double kForecastMargin = 0.02;
@@ -28,23 +28,23 @@ struct Candidate {
 class Descent {
  public:
   Descent(const options::ChargingModel& model, const IntegratedProblem& problem,
-          std::span<const std::uint8_t> open, Prices prices, const Deadline& deadline)
+          std::span<const std::uint8_t> open, Multipliers multipliers, const Deadline& deadline)
       : problem_(problem),
         runtime_(deadline.runtime()),
         deadline_(deadline),
         candidates_(problem),
         open_stations_(model, problem, open, runtime_),
-        prices_(prices) {}
+        multipliers_(multipliers) {}
 
   // Raises the price of capital, closing the stations that it makes unprofitable, until the rest
   // can be sized within the budget.
   void fit_budget() {
     while (!fits()) {
-      prices_.capital *= kPriceStep;
+      multipliers_.capital *= kPriceStep;
       for (const Candidate& candidate : ranked(drops())) {
         if (fits()) break;
-        if (Forecast(problem_, open_stations_, prices_).change(candidate.move) >= 0) continue;
-        Trial trial = open_stations_.trial(candidate.move, prices_);
+        if (Forecast(problem_, open_stations_, multipliers_).change(candidate.move) >= 0) continue;
+        Trial trial = open_stations_.trial(candidate.move, multipliers_);
         if (priced_change(trial) < 0) open_stations_.apply(std::move(trial));
       }
     }
@@ -70,7 +70,7 @@ class Descent {
       if (step > 0) {
         const std::int32_t site = sites[std::countr_zero(step)];
         open_stations_.apply(open_stations_.trial(
-            open_stations_.is_open(site) ? Move{site, -1} : Move{-1, site}, prices_));
+            open_stations_.is_open(site) ? Move{site, -1} : Move{-1, site}, multipliers_));
       }
       if (!problem_.has_room_for(open_stations_.new_sites()) ||
           open_stations_.siting_cost() >= best_.cost)
@@ -79,7 +79,7 @@ class Descent {
       const Allocation sized = allocate_after(nullptr);
       if (sized.cost == options::kNever) continue;
       bound = std::min(bound, open_stations_.siting_cost() +
-                                  (sized.exact ? sized.cost : relaxed_cost(sized.prices)));
+                                  (sized.exact ? sized.cost : relaxed_cost(sized.multipliers)));
       if (best_.is_beaten_by(open_stations_.siting_cost() + sized.cost)) record_best(sized);
     }
     best_.lower_bound = std::min(bound, best_.cost);
@@ -97,39 +97,39 @@ class Descent {
     double at_price = 0;
     for (Station* station : stations) {
       runtime_.poll();
-      at_price += station->supply().capital(station->size(prices_));
+      at_price += station->capacity().capital(station->size(multipliers_));
     }
     return at_price <= problem_.limits.budget;
   }
 
-  // The open stations cost no less than this within the limits, whatever the prices.
-  double relaxed_cost(Prices prices) {
+  // The open stations cost no less than this within the limits, whatever the multipliers.
+  double relaxed_cost(Multipliers multipliers) {
     double cost = 0;
-    for (Station* station : open_stations_.stations()) cost += station->cost(prices);
-    return cost - problem_.limits.worth(prices, problem_.daily_share);
+    for (Station* station : open_stations_.stations()) cost += station->cost(multipliers);
+    return cost - problem_.limits.worth(multipliers, problem_.daily_share);
   }
 
   Allocation allocate_after(Trial* trial) {
     return allocate(open_stations_.stations(trial), problem_.limits, problem_.daily_share,
-                    prices_.capital);
+                    multipliers_.capital);
   }
 
   // Records the open stations, sized so, as the best plan.
   void record_best(const Allocation& sized) {
     best_.record(by_site(open_stations_.stations(), sized, problem_.sites()),
-                 open_stations_.siting_cost() + sized.cost, sized.prices);
-    prices_ = sized.prices;
+                 open_stations_.siting_cost() + sized.cost, sized.multipliers);
+    multipliers_ = sized.multipliers;
     // A move can pay only if it raises the relaxed cost by less than the plan now pays above it.
-    slack_ = std::max(0.0, sized.cost - relaxed_cost(prices_));
+    slack_ = std::max(0.0, sized.cost - relaxed_cost(multipliers_));
   }
 
   double priced_change(Trial& trial) {
     double change = open_stations_.siting_cost(trial) - open_stations_.siting_cost();
-    if (trial.pools.out >= 0) change -= open_stations_.station(trial.pools.out).cost(prices_);
+    if (trial.pools.out >= 0) change -= open_stations_.station(trial.pools.out).cost(multipliers_);
     for (Station& station : trial.stations) {
-      change += station.cost(prices_);
+      change += station.cost(multipliers_);
       if (open_stations_.serves(station.pool()))
-        change -= open_stations_.station(station.pool()).cost(prices_);
+        change -= open_stations_.station(station.pool()).cost(multipliers_);
     }
     return change;
   }
@@ -147,9 +147,9 @@ class Descent {
     std::vector<double> closing_cost(problem_.sites());
     runtime_.for_each(closings.size(), [&](std::size_t at, int) {
       const std::int32_t out = closings[at].out;
-      closing_cost[out] =
-          open_stations_.closing_loss(out) -
-          problem_.limits.price(prices_, problem_.pool_of[out]) * problem_.station_capital[out];
+      closing_cost[out] = open_stations_.closing_loss(out) -
+                          problem_.limits.price(multipliers_, problem_.pool_of[out]) *
+                              problem_.station_capital[out];
     });
     const auto closed =
         candidates_.undominated([&](std::int32_t site) { return open_stations_.is_open(site); });
@@ -175,7 +175,7 @@ class Descent {
   }
 
   std::vector<Candidate> ranked(const std::vector<Move>& moves) {
-    const Forecast forecast(problem_, open_stations_, prices_);
+    const Forecast forecast(problem_, open_stations_, multipliers_);
     std::vector<Candidate> found(moves.size());
     runtime_.for_each(moves.size(), [&](std::size_t at, int) {
       found[at] = {moves[at], forecast.change(moves[at])};
@@ -202,9 +202,9 @@ class Descent {
   // Simulates the promising moves, the best forecast first, and takes each that pays.
   bool pass() {
     bool improved = false;
-    const std::size_t patience = std::max(kPatience * problem_.evs.size(), kLeastPatienceStays);
+    const std::size_t patience = std::max(kPatience * problem_.evs.size(), kLeastPatienceSessions);
     std::size_t wasted = 0;
-    Forecast forecast(problem_, open_stations_, prices_);
+    Forecast forecast(problem_, open_stations_, multipliers_);
     for (Candidate candidate : ranked(neighbours())) {
       runtime_.poll();
       if (out_of_time() || wasted > patience) break;
@@ -212,7 +212,7 @@ class Descent {
       candidate.forecast = forecast.change(candidate.move);
       if (!promising(candidate, forecast)) continue;
 
-      Trial trial = open_stations_.trial(candidate.move, prices_);
+      Trial trial = open_stations_.trial(candidate.move, multipliers_);
       double change = priced_change(trial);
       if (change < slack_) {
         const Allocation sized = allocate_after(&trial);
@@ -220,14 +220,14 @@ class Descent {
         if (best_.is_beaten_by(cost)) {
           open_stations_.apply(std::move(trial));
           record_best(sized);
-          forecast = Forecast(problem_, open_stations_, prices_);
+          forecast = Forecast(problem_, open_stations_, multipliers_);
           improved = true;
           wasted = 0;
           continue;
         }
         change = cost - best_.cost;
       }
-      for (const Station& station : trial.stations) wasted += station.stays().size();
+      for (const Station& station : trial.stations) wasted += station.sessions().size();
       forecast_error_[candidate.move] = change - candidate.forecast;
     }
     return improved;
@@ -238,7 +238,7 @@ class Descent {
   const Deadline& deadline_;
   Candidates candidates_;
   OpenStations open_stations_;
-  Prices prices_;
+  Multipliers multipliers_;
   double slack_ = 0;
   std::map<Move, double> forecast_error_;  // for moves that failed: how far the forecast was out
   Searched best_;
@@ -247,10 +247,11 @@ class Descent {
 }  // namespace
 
 Searched descend(const options::ChargingModel& model, const IntegratedProblem& problem,
-                 std::span<const std::uint8_t> open, std::optional<Prices> prices, bool every_set,
-                 const Deadline& deadline) {
-  Descent descent(model, problem, open, prices.value_or(Prices{problem.daily_share}), deadline);
-  if (!prices) descent.fit_budget();
+                 std::span<const std::uint8_t> open, std::optional<Multipliers> multipliers,
+                 bool every_set, const Deadline& deadline) {
+  Descent descent(model, problem, open, multipliers.value_or(Multipliers{problem.daily_share}),
+                  deadline);
+  if (!multipliers) descent.fit_budget();
   descent.descend();
   if (every_set) descent.try_every_set();
   return descent.result();

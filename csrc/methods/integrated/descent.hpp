@@ -10,10 +10,10 @@
 
 namespace evopt::integrated {
 
-// The `open` sites must have room. They keep the budget too if they come with their prices.
+// The `open` sites must have room. They keep the budget too if they come with their multipliers.
 // With `every_set`, it goes on to price every set of sites.
 Searched descend(const options::ChargingModel& model, const IntegratedProblem& problem,
-                 std::span<const std::uint8_t> open, std::optional<Prices> prices, bool every_set,
-                 const Deadline& deadline);
+                 std::span<const std::uint8_t> open, std::optional<Multipliers> multipliers,
+                 bool every_set, const Deadline& deadline);
 
 }  // namespace evopt::integrated

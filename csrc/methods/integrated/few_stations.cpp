@@ -7,20 +7,20 @@
 
 #include "common/random.hpp"
 #include "methods/integrated/candidates.hpp"
-#include "methods/integrated/sketch.hpp"
+#include "methods/integrated/surrogate.hpp"
 
 namespace evopt::integrated {
 
 namespace {
 
 // Effort is counted in units of about a nanosecond, and not timed, so that results repeat.
-constexpr double kMostSketchWork = 1e9, kMostPricingWork = 2e9, kLeastPricingWork = 2e7;
+constexpr double kMostSurrogateWork = 1e9, kMostPricingWork = 2e9, kLeastPricingWork = 2e7;
 constexpr std::size_t kIdleDescents = 40, kIdlePricings = 60;  // in a row, before giving up
 constexpr std::size_t kSwaps = 500;  // in a neighbourhood; beyond, only the nearest
 constexpr std::size_t kBatch = 4;    // sets priced together, whatever the number of threads
 constexpr std::size_t kFirstOptima = 8;
-constexpr double kSketchError = 0.1;  // at most, between sets that are not alike
-constexpr double kDeviations = 3;     // of the errors seen, that a set is given the benefit of
+constexpr double kSurrogateError = 0.1;  // at most, between sets that are not alike
+constexpr double kDeviations = 3;        // of the errors seen, that a set is given the benefit of
 
 SiteSet changed(SiteSet sites, std::int32_t out, std::int32_t in) {
   std::erase(sites, out);
@@ -37,21 +37,21 @@ class FewStations {
         deadline_(deadline),
         sets_(model, problem),
         candidates_(problem),
-        sketch_(model, problem, deadline.runtime()) {}
+        surrogate_(model, problem, deadline.runtime()) {}
 
-  // Descents on the sketch: from the start, from nothing, and then in turn from the best set after
-  // a kick and from a random one.
+  // Descents on the surrogate: from the start, from nothing, and then in turn from the best set
+  // after a kick and from a random one.
   void explore(const SiteSet& start) {
-    optima_.emplace(sketched({}).cost, SiteSet{});
+    optima_.emplace(estimated({}).cost, SiteSet{});
     for (std::size_t round = 0, idle = 0; idle < kIdleDescents; ++round, ++idle) {
       const auto [best_cost, best] = *optima_.begin();
       SiteSet sites = round == 0 ? start : SiteSet{};
       if (round > 1) {
         sites = round % 2 == 0 ? kicked(best) : with_more({}, 1 + random_.below(best.size() + 2));
       }
-      while (sketched(sites).cost == options::kNever) sites = with_fewer(sites, 1);
+      while (estimated(sites).cost == options::kNever) sites = with_fewer(sites, 1);
       sites = descended(sites);
-      optima_.emplace(sketched(sites).cost, sites);
+      optima_.emplace(estimated(sites).cost, sites);
       if (optima_.begin()->first < best_cost) idle = 0;
       if (tired()) break;
     }
@@ -60,7 +60,7 @@ class FewStations {
   Searched price() {
     for (const auto& [cost, sites] : optima_) {
       const bool first = leads_.size() < kFirstOptima;
-      if (cost <= optima_.begin()->first * (1 + kSketchError)) {
+      if (cost <= optima_.begin()->first * (1 + kSurrogateError)) {
         leads_.insert({first ? 0 : cost, cost, sites, false});
       }
     }
@@ -68,7 +68,7 @@ class FewStations {
       std::vector<Allocation> priced(batch.size());
       deadline_.runtime().for_each(batch.size(), [&](std::size_t at, int) {
         const SiteSet& sites = batch[at].sites;
-        priced[at] = sets_.price(sites, sketches_.at(sites), deadline_.runtime());
+        priced[at] = sets_.price(sites, estimates_.at(sites), deadline_.runtime());
       });
       for (std::size_t at = 0; at < batch.size(); ++at) learn(batch[at], priced[at]);
       if ((best_.timed_out = deadline_.passed())) break;
@@ -86,19 +86,19 @@ class FewStations {
     friend auto operator<=>(const Lead&, const Lead&) = default;
   };
 
-  bool tired() const { return sketch_work_ > kMostSketchWork || deadline_.passed(); }
+  bool tired() const { return surrogate_work_ > kMostSurrogateWork || deadline_.passed(); }
 
   // Its cost is kNever if it breaks a limit.
-  const Allocation& sketched(const SiteSet& sites) {
-    const auto [entry, fresh] = sketches_.try_emplace(sites);
-    sketch_work_ += 500;
+  const Allocation& estimated(const SiteSet& sites) {
+    const auto [entry, fresh] = estimates_.try_emplace(sites);
+    surrogate_work_ += 500;
     if (!fresh) return entry->second;
-    const std::vector<PoolSupply> open = sets_.pools(sites);
+    const std::vector<OpenPool> open = sets_.pools(sites);
     if (!sets_.within_limits(sites, open)) return entry->second;
-    const auto& chargers = (entry->second = sketch_.estimate(open)).chargers;
+    const auto& chargers = (entry->second = surrogate_.estimate(open)).chargers;
     entry->second.cost += sets_.coverage_penalty(open);
-    sketch_work_ += static_cast<double>(open.size() * (2000 + sketch_.sampled() / 4)) +
-                    100 * std::accumulate(chargers.begin(), chargers.end(), 0.0);
+    surrogate_work_ += static_cast<double>(open.size() * (2000 + surrogate_.sampled() / 4)) +
+                       100 * std::accumulate(chargers.begin(), chargers.end(), 0.0);
     return entry->second;
   }
 
@@ -146,7 +146,7 @@ class FewStations {
 
   // Takes each move that pays, in random order.
   SiteSet descended(SiteSet sites) {
-    double cost = sketched(sites).cost;
+    double cost = estimated(sites).cost;
     for (double before = options::kNever; cost < before && !tired();) {
       before = cost;
       auto left = moves(sites);
@@ -156,7 +156,7 @@ class FewStations {
         if (out >= 0 && !std::ranges::binary_search(sites, out)) continue;
         if (std::ranges::binary_search(sites, in)) continue;
         SiteSet next = changed(sites, out, in);
-        if (const double next_cost = sketched(next).cost; next_cost < cost) {
+        if (const double next_cost = estimated(next).cost; next_cost < cost) {
           sites = std::move(next);
           cost = next_cost;
         }
@@ -190,19 +190,20 @@ class FewStations {
     }
     ++idle_;
     if (best_.is_beaten_by(priced.cost)) {
-      best_.record(sets_.by_site(lead.sites, priced), priced.cost, priced.prices);
+      best_.record(sets_.by_site(lead.sites, priced), priced.cost, priced.multipliers);
       idle_ = 0;
     }
-    if (priced.cost > best_.cost * (1 + kSketchError) && pricing_work_ > kLeastPricingWork) return;
-    const double correction = priced.cost / std::max(sketched(lead.sites).cost, 1e-100);
-    const double earlier_work = sketch_work_;
+    if (priced.cost > best_.cost * (1 + kSurrogateError) && pricing_work_ > kLeastPricingWork)
+      return;
+    const double correction = priced.cost / std::max(estimated(lead.sites).cost, 1e-100);
+    const double earlier_work = surrogate_work_;
     for (const auto& [out, in] : moves(lead.sites)) {
       if (deadline_.passed()) break;
       SiteSet next = changed(lead.sites, out, in);
-      const double expected = correction * sketched(next).cost;
+      const double expected = correction * estimated(next).cost;
       if (expected < options::kNever) leads_.insert({expected, expected, std::move(next), true});
     }
-    pricing_work_ += sketch_work_ - earlier_work;
+    pricing_work_ += surrogate_work_ - earlier_work;
   }
 
   const options::ChargingModel& model_;
@@ -210,13 +211,13 @@ class FewStations {
   const Deadline& deadline_;
   SiteSets sets_;
   Candidates candidates_;
-  Sketch sketch_;
+  Surrogate surrogate_;
   Random random_{0};
-  std::map<SiteSet, Allocation> sketches_;
-  std::set<std::pair<double, SiteSet>> optima_;  // of the sketch
+  std::map<SiteSet, Allocation> estimates_;
+  std::set<std::pair<double, SiteSet>> optima_;  // of the surrogate
   std::set<Lead> leads_;
   std::set<SiteSet> priced_;
-  double sketch_work_ = 0, pricing_work_ = 0;
+  double surrogate_work_ = 0, pricing_work_ = 0;
   double squared_errors_ = 1e-4, errors_ = 1;  // as if one of 1% had been seen
   std::size_t idle_ = 0;
   Searched best_;

@@ -8,8 +8,8 @@ namespace evopt::integrated {
 
 class Forecast {
  public:
-  // Takes each open station's size and queue at these prices. Stale once a move is made.
-  Forecast(const IntegratedProblem& problem, OpenStations& open_stations, Prices prices);
+  // Takes each open station's size and queue at these multipliers. Stale once a move is made.
+  Forecast(const IntegratedProblem& problem, OpenStations& open_stations, Multipliers multipliers);
 
   // Threads may call this together.
   double change(Move move) const;
@@ -23,11 +23,12 @@ class Forecast {
   };
 
   // The cost of a pool with this much work, scaled from a station that was simulated.
-  double scaled_cost(std::size_t pool, const Supply& supply, double work_h, const Load& like) const;
+  double scaled_cost(std::size_t pool, const PoolCapacity& capacity, double work_h,
+                     const Load& like) const;
 
   const IntegratedProblem* problem_;
   OpenStations* open_stations_;
-  Prices prices_;
+  Multipliers multipliers_;
   double mean_station_cost_ = 0;
   std::vector<Load> loads_;  // by pool
 };

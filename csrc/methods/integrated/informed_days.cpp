@@ -18,9 +18,10 @@ InformedDays::InformedDays(const options::ChargingModel& model, const Integrated
   }
 }
 
-std::vector<std::vector<Stay>> InformedDays::stays(std::span<const std::int32_t> rank,
-                                                   std::size_t first, std::size_t last) const {
-  std::vector<std::vector<Stay>> by_pool(preferences_.model().sites());
+std::vector<std::vector<Session>> InformedDays::sessions(std::span<const std::int32_t> rank,
+                                                         std::size_t first,
+                                                         std::size_t last) const {
+  std::vector<std::vector<Session>> by_pool(preferences_.model().sites());
   for (std::size_t day = first; day < last; ++day) {
     for (auto ev = problem_.day_start[day]; ev < problem_.day_start[day + 1]; ++ev) {
       if (rank[ev] < 0) continue;
@@ -31,7 +32,7 @@ std::vector<std::vector<Stay>> InformedDays::stays(std::span<const std::int32_t>
                                       options::time_of_day(option.arrive_h), option.charge_h});
     }
   }
-  for (auto& queue : by_pool) sort_stays(queue);
+  for (auto& queue : by_pool) sort_sessions(queue);
   return by_pool;
 }
 
@@ -63,10 +64,10 @@ InformedOutcome InformedDays::simulate(std::span<const std::int32_t> chargers,
   runtime.for_each(problem_.days(), [&](std::size_t day, int) {
     replay::choose_informed(preferences_, order_[day], by_pool, outcome.rank, runtime);
     replay::WrappedDay wrapped;
-    const auto queues = stays(outcome.rank, day, day + 1);
+    const auto queues = sessions(outcome.rank, day, day + 1);
     for (std::size_t pool = 0; pool < queues.size(); ++pool) {
       if (queues[pool].empty()) continue;
-      const auto wait_h = wrapped.waits_h<Stay>(queues[pool], by_pool[pool]);
+      const auto wait_h = wrapped.waits_h<Session>(queues[pool], by_pool[pool]);
       for (std::size_t at = 0; at < wait_h.size(); ++at) {
         const std::int32_t ev = queues[pool][at].ev;
         const double stop_cost = preferences_.known(ev)[outcome.rank[ev]].cost;
@@ -92,7 +93,7 @@ std::vector<std::int32_t> InformedDays::resize(std::span<const std::int32_t> cha
   require(markup > 0, "the markup is not positive");
   require(chargers.size() == problem_.sites() && rank.size() == problem_.evs.size(),
           "chargers are not by site, or ranks by EV");
-  auto queues = stays(rank, 0, problem_.days());
+  auto queues = sessions(rank, 0, problem_.days());
   std::vector<std::vector<std::int32_t>> members(queues.size());
   for (std::int32_t site = 0; static_cast<std::size_t>(site) < chargers.size(); ++site) {
     if (chargers[site] > 0) members[problem_.pool_of[site]].push_back(site);
@@ -100,7 +101,8 @@ std::vector<std::int32_t> InformedDays::resize(std::span<const std::int32_t> cha
   std::vector<Station> stations;
   for (std::size_t pool = 0; pool < queues.size(); ++pool) {
     if (members[pool].empty()) continue;
-    stations.emplace_back(problem_, pool, Supply(problem_, members[pool], problem_.limits.budget),
+    stations.emplace_back(problem_, pool,
+                          PoolCapacity(problem_, members[pool], problem_.limits.budget),
                           std::move(queues[pool]));
   }
   const double price = markup * problem_.daily_share;

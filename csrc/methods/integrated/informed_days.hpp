@@ -31,8 +31,8 @@ class InformedDays {
 
  private:
   // By pool and in order, on days [first, last).
-  std::vector<std::vector<Stay>> stays(std::span<const std::int32_t> rank, std::size_t first,
-                                       std::size_t last) const;
+  std::vector<std::vector<Session>> sessions(std::span<const std::int32_t> rank, std::size_t first,
+                                             std::size_t last) const;
   void add_wait_penalties(std::span<const double> wait_h, InformedOutcome& outcome) const;
 
   IntegratedProblem problem_;

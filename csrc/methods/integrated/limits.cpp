@@ -5,7 +5,7 @@
 namespace evopt::integrated {
 
 void Limits::check(std::size_t sites, std::size_t pools) const {
-  require(budget >= 0 && breach_price >= 0 && p95_wait_h >= 0 && wait_margin >= 0 &&
+  require(budget >= 0 && infeasibility_penalty >= 0 && p95_wait_h >= 0 && wait_margin >= 0 &&
               priority_share >= 0 && priority_share <= 1,
           "a limit is out of range");
   require(parcel_of.size() == sites && in_priority.size() == pools,
@@ -18,9 +18,9 @@ void Limits::check(std::size_t sites, std::size_t pools) const {
   require_indices(cover_zone, residents.size(), "a zone covered is unknown");
 }
 
-double Limits::worth(Prices prices, double daily_share) const {
-  const double multiplier = prices.capital - daily_share;
-  return (multiplier > 0 ? multiplier * budget : 0) + prices.priority * priority_credit;
+double Limits::worth(Multipliers multipliers, double daily_share) const {
+  const double multiplier = multipliers.capital - daily_share;
+  return (multiplier > 0 ? multiplier * budget : 0) + multipliers.priority * priority_credit;
 }
 
 // Long waits may number `allowed`, where that and its margin come to a twentieth of the EVs.

@@ -12,7 +12,7 @@
 namespace evopt::integrated {
 
 // A day, for each unit of capital spent, and for each unit that the priority zones are short.
-struct Prices {
+struct Multipliers {
   double capital = 0, priority = 0;
 };
 
@@ -34,20 +34,25 @@ struct Limits {
   std::span<const std::int32_t> cover_zone;
   std::int64_t residents_to_cover = 0;
 
-  double breach_price = 0;  // a day
+  double infeasibility_penalty = 0;  // a day
 
   void check(std::size_t sites, std::size_t pools) const;
 
   // Of missing a target by this much, where 1 is far off.
-  double penalty(double miss) const { return miss > 0 ? breach_price * (1 + 1000 * miss) : 0; }
+  double penalty(double miss) const {
+    return miss > 0 ? infeasibility_penalty * (1 + 1000 * miss) : 0;
+  }
 
   // How much further short the priority zones fall with each unit of capital spent in a pool.
-  double tilt(std::size_t pool) const { return priority_share - in_priority[pool]; }
-  double price(Prices prices, std::size_t pool) const {
-    return prices.capital + prices.priority * tilt(pool);
+  double shortfall_per_capital(std::size_t pool) const {
+    return priority_share - in_priority[pool];
   }
-  // What a cost at these prices overstates the true cost by, at most, for a plan within the limits.
-  double worth(Prices prices, double daily_share) const;
+  double price(Multipliers multipliers, std::size_t pool) const {
+    return multipliers.capital + multipliers.priority * shortfall_per_capital(pool);
+  }
+  // What a cost at these multipliers overstates the true cost by, at most, for a plan within the
+  // limits.
+  double worth(Multipliers multipliers, double daily_share) const;
 
   bool limits_waits() const { return p95_wait_h < options::kNever; }
   // Of one station's waits on all days, which it reorders.

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t kStationsListed = 2;
 constexpr std::size_t kBlock = 1024;         // EVs
-constexpr std::size_t kWorthThreads = 5000;  // stays to simulate
+constexpr std::size_t kWorthThreads = 5000;  // sessions to simulate
 
 }  // namespace
 
@@ -44,16 +44,16 @@ OpenStations::OpenStations(const options::ChargingModel& model, const Integrated
   std::iota(everyone.begin(), everyone.end(), 0);
   list(everyone);
 
-  std::vector<std::vector<Stay>> stays(pools());
+  std::vector<std::vector<Session>> sessions(pools());
   for (const std::int32_t ev : everyone) {
     const Choice& choice = choices_[ev];
     travel_cost_ += per_day_ * choice.first_cost;
-    if (choice.pool >= 0) stays[choice.pool].push_back(stay(ev, choice.first_rank));
+    if (choice.pool >= 0) sessions[choice.pool].push_back(session(ev, choice.first_rank));
   }
   runtime.for_each(pools(), [&](std::size_t pool, int) {
     if (!serves(pool)) return;
-    sort_stays(stays[pool]);
-    stations_[pool] = Station(problem, pool, supply(pool), std::move(stays[pool]));
+    sort_sessions(sessions[pool]);
+    stations_[pool] = Station(problem, pool, capacity(pool), std::move(sessions[pool]));
     stations_[pool]->size({problem.daily_share});
   });
 }
@@ -101,7 +101,7 @@ void OpenStations::list(std::span<const std::int32_t> evs) {
   }
 }
 
-Stay OpenStations::stay(std::int32_t ev, std::int32_t rank) const {
+Session OpenStations::session(std::int32_t ev, std::int32_t rank) const {
   const options::Option& option = preferences_.known(ev)[rank];
   return {day_[ev], ev, options::time_of_day(option.arrive_h), option.charge_h};
 }
@@ -125,17 +125,17 @@ std::vector<std::int32_t> OpenStations::pool_of_ev() const {
   return pools;
 }
 
-Supply OpenStations::supply(std::size_t pool, Move move) const {
+PoolCapacity OpenStations::capacity(std::size_t pool, Move move) const {
   std::vector<std::int32_t> sites;
   for (const std::int32_t site : members_[pool]) {
     if ((is_open(site) && site != move.out) || site == move.in) sites.push_back(site);
   }
-  return Supply(problem_, sites, problem_.limits.budget);
+  return PoolCapacity(problem_, sites, problem_.limits.budget);
 }
 
 Move OpenStations::pools_of(Move move) const {
   Move pools;
-  if (move.out >= 0 && supply(problem_.pool_of[move.out], move).fewest() == 0) {
+  if (move.out >= 0 && capacity(problem_.pool_of[move.out], move).fewest() == 0) {
     pools.out = problem_.pool_of[move.out];
   }
   if (move.in >= 0 && !serves(problem_.pool_of[move.in])) pools.in = problem_.pool_of[move.in];
@@ -146,7 +146,7 @@ double OpenStations::closing_loss(std::int32_t site) const {
   const std::int32_t pool = pools_of({site, -1}).out;
   if (pool < 0) return 0;
   double loss = 0;
-  for (const Stay& visit : stations_[pool]->stays()) {
+  for (const Session& visit : stations_[pool]->sessions()) {
     loss += choices_[visit.ev].second_cost - choices_[visit.ev].first_cost;
   }
   return per_day_ * loss;
@@ -176,7 +176,7 @@ Shift OpenStations::shift(Move move) const {
     if (pool >= 0) result.work_h[pool] += charge_h;
   };
   if (pools.out >= 0) {
-    for (const Stay& visit : stations_[pools.out]->stays()) {
+    for (const Session& visit : stations_[pools.out]->sessions()) {
       const Choice& choice = choices_[visit.ev];
       add(choice.pool, -choice.first_cost, -choice.first_charge_h);
       add(choice.second_pool, choice.second_cost, choice.second_charge_h);
@@ -202,9 +202,9 @@ double OpenStations::penalty_change(Move move) const {
   return coverage_.penalty(pools.out, pools.in) - coverage_.penalty();
 }
 
-Trial OpenStations::trial(Move move, Prices prices) const {
+Trial OpenStations::trial(Move move, Multipliers multipliers) const {
   struct Change {
-    std::vector<Stay> joining, leaving;
+    std::vector<Session> joining, leaving;
   };
   std::vector<Change> changes(stations_.size());
   const Move pools = pools_of(move);
@@ -214,20 +214,20 @@ Trial OpenStations::trial(Move move, Prices prices) const {
       const Choice& choice = choices_[listing.ev];
       if (!wins(listing, pools)) continue;
       result.travel_change += per_day_ * (listing.cost - choice.first_cost);
-      changes[pools.in].joining.push_back(stay(listing.ev, listing.rank));
+      changes[pools.in].joining.push_back(session(listing.ev, listing.rank));
       if (choice.pool >= 0)
-        changes[choice.pool].leaving.push_back(stay(listing.ev, choice.first_rank));
+        changes[choice.pool].leaving.push_back(session(listing.ev, choice.first_rank));
     }
   }
-  const auto staying = [&](std::size_t pool) {
+  const auto remaining = [&](std::size_t pool) {
     auto& leaving = changes[pool].leaving;
-    sort_stays(leaving);
-    std::vector<Stay> left;
+    sort_sessions(leaving);
+    std::vector<Session> left;
     if (!serves(pool)) return left;
-    const auto& stays = stations_[pool]->stays();
-    left.reserve(stays.size() + changes[pool].joining.size());
+    const auto& sessions = stations_[pool]->sessions();
+    left.reserve(sessions.size() + changes[pool].joining.size());
     auto next = leaving.begin();
-    for (const Stay& visit : stays) {
+    for (const Session& visit : sessions) {
       if (next != leaving.end() && next->ev == visit.ev) {
         ++next;
       } else {
@@ -237,37 +237,37 @@ Trial OpenStations::trial(Move move, Prices prices) const {
     return left;
   };
   if (pools.out >= 0) {
-    for (const Stay& visit : staying(pools.out)) {
+    for (const Session& visit : remaining(pools.out)) {
       const Choice& choice = choices_[visit.ev];
       result.travel_change += per_day_ * (choice.second_cost - choice.first_cost);
       if (choice.second_pool < 0) continue;
-      changes[choice.second_pool].joining.push_back(stay(visit.ev, choice.second_rank));
+      changes[choice.second_pool].joining.push_back(session(visit.ev, choice.second_rank));
     }
   }
 
   std::vector<std::int32_t> touched;
-  std::size_t stays_touched = 0;
+  std::size_t sessions_touched = 0;
   for (std::int32_t pool = 0; static_cast<std::size_t>(pool) < changes.size(); ++pool) {
     const auto& [joining, leaving] = changes[pool];
     const bool rebuilt = problem_.in_pool(move.in, pool) || problem_.in_pool(move.out, pool);
     if (pool == pools.out || (!rebuilt && joining.empty() && leaving.empty())) continue;
     touched.push_back(pool);
-    stays_touched += joining.size() + (serves(pool) ? stations_[pool]->stays().size() : 0);
+    sessions_touched += joining.size() + (serves(pool) ? stations_[pool]->sessions().size() : 0);
   }
   result.stations.resize(touched.size());
-  const std::size_t block = stays_touched < kWorthThreads ? touched.size() + 1 : 1;
+  const std::size_t block = sessions_touched < kWorthThreads ? touched.size() + 1 : 1;
   runtime_.for_blocks(touched.size(), block, [&](std::size_t begin, std::size_t end, int) {
     for (std::size_t at = begin; at < end; ++at) {
       const std::int32_t pool = touched[at];
       auto& joining = changes[pool].joining;
-      std::vector<Stay> stays = staying(pool);
-      sort_stays(joining);
-      const auto middle = stays.insert(stays.end(), joining.begin(), joining.end());
-      std::inplace_merge(stays.begin(), middle, stays.end());
+      std::vector<Session> sessions = remaining(pool);
+      sort_sessions(joining);
+      const auto middle = sessions.insert(sessions.end(), joining.begin(), joining.end());
+      std::inplace_merge(sessions.begin(), middle, sessions.end());
       const std::int32_t like = serves(pool) ? pool : pools.out;
-      result.stations[at] = Station(problem_, pool, supply(pool, move), std::move(stays),
+      result.stations[at] = Station(problem_, pool, capacity(pool, move), std::move(sessions),
                                     like < 0 ? nullptr : &*stations_[like]);
-      result.stations[at].size(prices);
+      result.stations[at].size(multipliers);
     }
   });
   return result;

@@ -51,15 +51,15 @@ class OpenStations {
 
   // These five only read, so threads may call them together.
   // What a pool could hold after a move; nothing if it would be closed.
-  Supply supply(std::size_t pool, Move move = {}) const;
+  PoolCapacity capacity(std::size_t pool, Move move = {}) const;
   double closing_loss(std::int32_t site) const;
   // By pool: how much of its closing loss would be won back, were `site` opened in its place.
   std::vector<double> swap_gains(std::int32_t site) const;
   Shift shift(Move move) const;
   double penalty_change(Move move) const;
 
-  // Simulates the stations touched, and sizes them at these prices.
-  Trial trial(Move move, Prices prices) const;
+  // Simulates the stations touched, and sizes them at these multipliers.
+  Trial trial(Move move, Multipliers multipliers) const;
   void apply(Trial trial);
 
  private:
@@ -87,7 +87,7 @@ class OpenStations {
   }
   void choose(std::span<const std::int32_t> evs);
   void list(std::span<const std::int32_t> evs);  // once they have chosen
-  Stay stay(std::int32_t ev, std::int32_t rank) const;
+  Session session(std::int32_t ev, std::int32_t rank) const;
 
   const IntegratedProblem& problem_;
   const Runtime& runtime_;

@@ -4,12 +4,12 @@
 #include <cstdint>
 #include <span>
 
-#include "charging/replay/supply.hpp"
+#include "charging/replay/pool_capacity.hpp"
 #include "methods/integrated/limits.hpp"
 
 namespace evopt::integrated {
 
-using replay::Supply;
+using replay::PoolCapacity;
 
 // Sites in one zone at one power are alike to a driver, and form a pool with one queue. The
 // charging model that goes with a problem is of its pools.

@@ -37,19 +37,20 @@ Place place_of_size(std::int32_t chargers) {
 
 }  // namespace
 
-QueueTable::QueueTable(std::vector<Stay> sample, bool with_long_waits)
+QueueTable::QueueTable(std::vector<Session> sample, bool with_long_waits)
     : with_long_waits_(with_long_waits) {
-  std::ranges::sort(sample, {}, [](const Stay& it) { return std::pair(it.arrive_h, it.ev); });
+  std::ranges::sort(sample, {}, [](const Session& it) { return std::pair(it.arrive_h, it.ev); });
   Random random(0);
-  for (Stay& stay : sample) {
-    work_h_ += stay.charge_h;
-    stay.day = 0;
+  for (Session& session : sample) {
+    work_h_ += session.charge_h;
+    session.day = 0;
   }
   dealt_.push_back(sample);
   // Each deal splits the days of the one before, so that their chance errors are alike.
   for (std::size_t days = 1; days <= sample.size(); days *= 2) {
-    for (Stay& stay : sample) stay.day = 2 * stay.day + static_cast<std::int32_t>(random.below(2));
-    std::ranges::stable_sort(sample, {}, &Stay::day);
+    for (Session& session : sample)
+      session.day = 2 * session.day + static_cast<std::int32_t>(random.below(2));
+    std::ranges::stable_sort(sample, {}, &Session::day);
     dealt_.push_back(sample);
   }
   cells_.assign(dealt_.size() * kLoads * kSizes.size(), {std::nanf(""), 0});
@@ -62,14 +63,14 @@ std::array<float, 2> QueueTable::log_waits(std::size_t halvings, std::size_t loa
     const double daily_work_h =
         24 * kSizes[size] * kLeastLoad * std::exp2(static_cast<double>(load) / kLoadsPerDoubling);
     const double stretch = std::ldexp(daily_work_h / work_h_, static_cast<int>(halvings));
-    std::vector<Stay> stays = dealt_[halvings];
-    for (Stay& stay : stays) stay.charge_h *= stretch;
+    std::vector<Session> sessions = dealt_[halvings];
+    for (Session& session : sessions) session.charge_h *= stretch;
     std::vector<double> each_h;
-    const double all_h = total_wait_h(stays, kSizes[size], with_long_waits_ ? &each_h : nullptr);
+    const double all_h = total_wait_h(sessions, kSizes[size], with_long_waits_ ? &each_h : nullptr);
     const auto tenth = each_h.begin() + (each_h.size() + 9) / 10;
     std::ranges::nth_element(each_h, tenth, std::greater{});
     const auto log_mean = [&](double sum_h) {
-      return static_cast<float>(std::log(sum_h / static_cast<double>(stays.size()) + kNoWaitH));
+      return static_cast<float>(std::log(sum_h / static_cast<double>(sessions.size()) + kNoWaitH));
     };
     cell = {log_mean(all_h), log_mean(10 * std::accumulate(each_h.begin(), tenth, 0.0))};
   }

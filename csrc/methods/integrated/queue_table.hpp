@@ -1,7 +1,7 @@
 // A metamodel of the queue simulation (Barton, 1998): a station's daily waiting from only its EVs,
-// hours of charging and chargers. A sample of the problem's own stays is dealt into days, stretched
-// and simulated at the points of a grid as they are needed, and interpolated on log scales. So it
-// follows the day's peaks, and swamped stations, where the queue formulas do not.
+// hours of charging and chargers. A sample of the problem's own sessions is dealt into days,
+// stretched and simulated at the points of a grid as they are needed, and interpolated on log
+// scales. So it follows the day's peaks, and swamped stations, where the queue formulas do not.
 #pragma once
 
 #include <array>
@@ -14,8 +14,8 @@ namespace evopt::integrated {
 class QueueTable {
  public:
   QueueTable() = default;
-  // Only the stays' times matter.
-  QueueTable(std::vector<Stay> sample, bool with_long_waits);
+  // Only the sessions' times matter.
+  QueueTable(std::vector<Session> sample, bool with_long_waits);
 
   // From one day's EVs and work: the mean wait, and if it was asked for the mean of the longest
   // tenth. That is near the 96th percentile, and smoother.
@@ -24,7 +24,7 @@ class QueueTable {
  private:
   std::array<float, 2> log_waits(std::size_t halvings, std::size_t load, std::size_t size);
 
-  std::vector<std::vector<Stay>> dealt_;     // the sample on 1, 2, 4... days, each in order
+  std::vector<std::vector<Session>> dealt_;  // the sample on 1, 2, 4... days, each in order
   std::vector<std::array<float, 2>> cells_;  // NaN until simulated
   double work_h_ = 0;
   bool with_long_waits_ = false;

@@ -34,7 +34,7 @@ double affordable_stations(const IntegratedProblem& problem) {
 
 void go_on(Searched& best, const Searched& next) {
   for (const double cost : next.history) {
-    if (best.is_beaten_by(cost)) best.record(next.chargers, cost, next.prices);
+    if (best.is_beaten_by(cost)) best.record(next.chargers, cost, next.multipliers);
   }
   best.lower_bound = std::min(std::max(best.lower_bound, next.lower_bound), best.cost);
   best.timed_out = next.timed_out;
@@ -86,7 +86,7 @@ Searched search(const options::ChargingModel& model, const IntegratedProblem& pr
       stations > kFewStations || (stations > kVeryFewStations &&
                                   problem.evs.size() * model.sites() / stations <= kMostPassedOver);
   if (!best.timed_out && (every_set || worth_descending)) {
-    go_on(best, descend(model, problem, found, best.prices, every_set, deadline));
+    go_on(best, descend(model, problem, found, best.multipliers, every_set, deadline));
   }
   return best;
 }

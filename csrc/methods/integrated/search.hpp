@@ -11,8 +11,8 @@ namespace evopt::integrated {
 struct Searched {
   std::vector<std::int32_t> chargers;  // by site; 0 where closed
   double cost = options::kNever;
-  Prices prices;           // that of capital is above the daily share where the budget binds
-  double lower_bound = 0;  // above 0 only if every set of sites was priced
+  Multipliers multipliers;  // that of capital is above the daily share where the budget binds
+  double lower_bound = 0;   // above 0 only if every set of sites was priced
   bool timed_out = false;
   std::vector<double> history;           // the cost after each move taken
   std::vector<std::int32_t> pool_of_ev;  // -1 if unserved; empty unless the search had it to hand
@@ -20,10 +20,10 @@ struct Searched {
   // Smaller gains are rounding.
   bool is_beaten_by(double other_cost) const { return other_cost < cost * (1 - 1e-10); }
 
-  void record(std::vector<std::int32_t> by_site, double its_cost, Prices its_prices) {
+  void record(std::vector<std::int32_t> by_site, double its_cost, Multipliers its_multipliers) {
     chargers = std::move(by_site);
     history.push_back(cost = its_cost);
-    prices = its_prices;
+    multipliers = its_multipliers;
     pool_of_ev.clear();
   }
 };

@@ -1,4 +1,4 @@
-// Prices any set of sites from nothing, by sending every EV to its cheapest and simulating the
+// Multipliers any set of sites from nothing, by sending every EV to its cheapest and simulating the
 // queues. With few stations a move shifts most EVs, so nothing is lost by keeping no lists.
 #pragma once
 
@@ -8,9 +8,9 @@ namespace evopt::integrated {
 
 using SiteSet = std::vector<std::int32_t>;  // new sites, in order
 
-struct PoolSupply {
+struct OpenPool {
   std::size_t pool;
-  Supply supply;
+  PoolCapacity capacity;
 };
 
 class SiteSets {
@@ -18,9 +18,9 @@ class SiteSets {
   SiteSets(const options::ChargingModel& model, const IntegratedProblem& problem);
 
   // The pools that are open with these sites and the existing ones, in order.
-  std::vector<PoolSupply> pools(const SiteSet& sites) const;
-  bool within_limits(const SiteSet& sites, std::span<const PoolSupply> open) const;
-  double coverage_penalty(std::span<const PoolSupply> open) const;
+  std::vector<OpenPool> pools(const SiteSet& sites) const;
+  bool within_limits(const SiteSet& sites, std::span<const OpenPool> open) const;
+  double coverage_penalty(std::span<const OpenPool> open) const;
 
   // The whole cost and the chargers by pool, found sooner from a `guess` of them. The sites must be
   // within the limits. Threads may call this together.

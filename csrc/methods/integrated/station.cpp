@@ -11,7 +11,7 @@ namespace evopt::integrated {
 namespace {
 
 // With few EVs the cost can dip twice. With many it is convex in practice.
-constexpr std::size_t kConvexFromStays = 200;
+constexpr std::size_t kConvexFromSessions = 200;
 constexpr double kPeakHourShare = 0.12;
 
 double likely_size(double daily_work_h) {
@@ -21,41 +21,46 @@ double likely_size(double daily_work_h) {
 
 }  // namespace
 
-void sort_stays(std::vector<Stay>& stays) {
-  if (stays.empty()) return;
-  const double per_day = 1.0 / (std::ranges::max(stays, {}, &Stay::day).day + 1);
-  bucket_sort(stays, [=](const Stay& stay) { return (stay.day + stay.arrive_h / 24) * per_day; });
+void sort_sessions(std::vector<Session>& sessions) {
+  if (sessions.empty()) return;
+  const double per_day = 1.0 / (std::ranges::max(sessions, {}, &Session::day).day + 1);
+  bucket_sort(sessions, [=](const Session& session) {
+    return (session.day + session.arrive_h / 24) * per_day;
+  });
 }
 
-double total_wait_h(std::span<const Stay> stays, std::size_t chargers,
+double total_wait_h(std::span<const Session> sessions, std::size_t chargers,
                     std::vector<double>* each_h) {
   replay::WrappedDay day;
   double wait_h = 0;
-  while (!stays.empty()) {
-    const auto end = std::ranges::upper_bound(stays, stays.front().day, {}, &Stay::day);
-    const auto today = stays.first(end - stays.begin());
+  while (!sessions.empty()) {
+    const auto end = std::ranges::upper_bound(sessions, sessions.front().day, {}, &Session::day);
+    const auto today = sessions.first(end - sessions.begin());
     const auto today_h = day.waits_h(today, chargers);
     wait_h += std::accumulate(today_h.begin(), today_h.end(), 0.0);
     if (each_h) each_h->insert(each_h->end(), today_h.begin(), today_h.end());
-    stays = stays.subspan(today.size());
+    sessions = sessions.subspan(today.size());
   }
   return wait_h;
 }
 
-Station::Station(const IntegratedProblem& problem, std::size_t pool, Supply supply,
-                 std::vector<Stay> stays, const Station* like)
-    : problem_(&problem), pool_(pool), supply_(std::move(supply)), stays_(std::move(stays)) {
-  for (const Stay& stay : stays_) work_h_ += stay.charge_h;
+Station::Station(const IntegratedProblem& problem, std::size_t pool, PoolCapacity capacity,
+                 std::vector<Session> sessions, const Station* like)
+    : problem_(&problem),
+      pool_(pool),
+      capacity_(std::move(capacity)),
+      sessions_(std::move(sessions)) {
+  for (const Session& session : sessions_) work_h_ += session.charge_h;
   start_sizing_at(like && like->work_h_ > 0
                       ? like->sized_ * work_h_ / like->work_h_
                       : likely_size(work_h_ / static_cast<double>(problem.days())));
 }
 
-Station::Station(const IntegratedProblem& problem, std::size_t pool, Supply supply, double work_h,
-                 std::function<double(std::int32_t)> estimate)
+Station::Station(const IntegratedProblem& problem, std::size_t pool, PoolCapacity capacity,
+                 double work_h, std::function<double(std::int32_t)> estimate)
     : problem_(&problem),
       pool_(pool),
-      supply_(std::move(supply)),
+      capacity_(std::move(capacity)),
       work_h_(work_h),
       estimate_(std::move(estimate)) {
   start_sizing_at(likely_size(work_h));
@@ -63,16 +68,17 @@ Station::Station(const IntegratedProblem& problem, std::size_t pool, Supply supp
 
 void Station::start_sizing_at(double chargers) {
   sized_ = static_cast<std::int32_t>(
-      std::clamp<double>(std::round(chargers), supply_.fewest(), supply_.most()));
+      std::clamp<double>(std::round(chargers), capacity_.fewest(), capacity_.most()));
 }
 
 bool Station::sized_exactly() const {
-  return exact_ || (!estimate_ && stays_.size() < kConvexFromStays);
+  return exact_ || (!estimate_ && sessions_.size() < kConvexFromSessions);
 }
 
 double Station::queue_cost(std::int32_t chargers) {
   const auto count = static_cast<std::size_t>(chargers);
-  if (!estimate_ && count >= replay::WrappedDay::enough_chargers(stays_.size(), work_h_)) return 0;
+  if (!estimate_ && count >= replay::WrappedDay::enough_chargers(sessions_.size(), work_h_))
+    return 0;
   if (count >= queue_cost_.size()) queue_cost_.resize(count + 4, -1);
   if (queue_cost_[count] < 0) {
     queue_cost_[count] = estimate_ ? estimate_(chargers) : simulate(count);
@@ -83,13 +89,14 @@ double Station::queue_cost(std::int32_t chargers) {
 double Station::simulate(std::size_t chargers) const {
   const Limits& limits = problem_->limits;
   std::vector<double> each_h;
-  const double wait_h = total_wait_h(stays_, chargers, limits.limits_waits() ? &each_h : nullptr);
+  const double wait_h =
+      total_wait_h(sessions_, chargers, limits.limits_waits() ? &each_h : nullptr);
   return problem_->value_of_time / static_cast<double>(problem_->days()) * wait_h +
          limits.wait_penalty(each_h);
 }
 
-std::int32_t Station::size(Prices prices) {
-  const double price = problem_->limits.price(prices, pool_);
+std::int32_t Station::size(Multipliers multipliers) {
+  const double price = problem_->limits.price(multipliers, pool_);
   if (price != sized_at_) {
     sized_ = size_as_convex(price);
     if (sized_exactly() && price >= 0) sized_ = size_by_bounds(price);
@@ -102,12 +109,12 @@ std::int32_t Station::size(Prices prices) {
 // shorten the waits.
 std::int32_t Station::size_by_bounds(double price) {
   std::int32_t best = sized_;
-  for (std::int32_t count = best + 1; count <= supply_.most(); ++count) {
-    if (queue_cost(best) == 0 || price * supply_.capital(count) >= cost_at(price, best)) break;
+  for (std::int32_t count = best + 1; count <= capacity_.most(); ++count) {
+    if (queue_cost(best) == 0 || price * capacity_.capital(count) >= cost_at(price, best)) break;
     if (cost_at(price, count) < cost_at(price, best)) best = count;
   }
-  const double least_capital = price * supply_.capital(supply_.fewest());
-  for (std::int32_t count = sized_ - 1; count >= supply_.fewest(); --count) {
+  const double least_capital = price * capacity_.capital(capacity_.fewest());
+  for (std::int32_t count = sized_ - 1; count >= capacity_.fewest(); --count) {
     if (cost_at(price, count) <= cost_at(price, best)) best = count;
     if (least_capital + queue_cost(count) > cost_at(price, best)) break;
   }
@@ -117,17 +124,17 @@ std::int32_t Station::size_by_bounds(double price) {
 // Strides that double from the last size bracket the first count that is enough; then bisection.
 std::int32_t Station::size_as_convex(double price) {
   const auto enough = [&](std::int32_t count) {
-    if (count < supply_.fewest()) return false;
-    return count >= supply_.most() || cost_at(price, count + 1) >= cost_at(price, count);
+    if (count < capacity_.fewest()) return false;
+    return count >= capacity_.most() || cost_at(price, count + 1) >= cost_at(price, count);
   };
   std::int32_t low = sized_, high = sized_;
   for (std::int32_t stride = 1; !enough(high); stride *= 2) {
     low = high;
-    high = std::min(high + stride, supply_.most());
+    high = std::min(high + stride, capacity_.most());
   }
   for (std::int32_t stride = 1; enough(low); stride *= 2) {
     high = low;
-    low = std::max(low - stride, supply_.fewest() - 1);
+    low = std::max(low - stride, capacity_.fewest() - 1);
   }
   while (high - low > 1) {
     const std::int32_t middle = low + (high - low) / 2;

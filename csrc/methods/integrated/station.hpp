@@ -10,33 +10,33 @@
 
 namespace evopt::integrated {
 
-struct Stay {
+struct Session {
   std::int32_t day, ev;
   double arrive_h, charge_h;  // the arrival is wrapped at midnight
 
-  friend bool operator<(const Stay& a, const Stay& b) {
+  friend bool operator<(const Session& a, const Session& b) {
     return std::tie(a.day, a.arrive_h, a.ev) < std::tie(b.day, b.arrive_h, b.ev);
   }
 };
 
-void sort_stays(std::vector<Stay>& stays);
-// Over all days, of stays that are in order. Each wait is added to `each_h`, if it is given.
-double total_wait_h(std::span<const Stay> stays, std::size_t chargers,
+void sort_sessions(std::vector<Session>& sessions);
+// Over all days, of sessions that are in order. Each wait is added to `each_h`, if it is given.
+double total_wait_h(std::span<const Session> sessions, std::size_t chargers,
                     std::vector<double>* each_h = nullptr);
 
 class Station {
  public:
   Station() = default;
-  // `stays` are in order. Sizing starts from that of the station `like`, if there is one.
-  Station(const IntegratedProblem& problem, std::size_t pool, Supply supply,
-          std::vector<Stay> stays, const Station* like = nullptr);
-  // One that has no stays but a day's work, and an estimate of its queue cost at any count.
-  Station(const IntegratedProblem& problem, std::size_t pool, Supply supply, double work_h,
+  // `sessions` are in order. Sizing starts from that of the station `like`, if there is one.
+  Station(const IntegratedProblem& problem, std::size_t pool, PoolCapacity capacity,
+          std::vector<Session> sessions, const Station* like = nullptr);
+  // One that has no sessions but a day's work, and an estimate of its queue cost at any count.
+  Station(const IntegratedProblem& problem, std::size_t pool, PoolCapacity capacity, double work_h,
           std::function<double(std::int32_t)> estimate);
 
   std::size_t pool() const { return pool_; }
-  const Supply& supply() const { return supply_; }
-  const std::vector<Stay>& stays() const { return stays_; }
+  const PoolCapacity& capacity() const { return capacity_; }
+  const std::vector<Session>& sessions() const { return sessions_; }
   double work_h() const { return work_h_; }
 
   // The mean daily cost of waiting, with any penalty for it. Each count is simulated once.
@@ -45,13 +45,13 @@ class Station {
     return problem_->upkeep * chargers + queue_cost(chargers);
   }
 
-  // At these prices: the cost at a count, the count that costs least (of equals, the smaller), and
-  // that cost.
-  double cost(Prices prices, std::int32_t chargers) {
-    return cost_at(problem_->limits.price(prices, pool_), chargers);
+  // At these multipliers: the cost at a count, the count that costs least (of equals, the smaller),
+  // and that cost.
+  double cost(Multipliers multipliers, std::int32_t chargers) {
+    return cost_at(problem_->limits.price(multipliers, pool_), chargers);
   }
-  std::int32_t size(Prices prices);
-  double cost(Prices prices) { return cost(prices, size(prices)); }
+  std::int32_t size(Multipliers multipliers);
+  double cost(Multipliers multipliers) { return cost(multipliers, size(multipliers)); }
 
   void start_sizing_at(double chargers);
   bool sized_exactly() const;
@@ -64,7 +64,7 @@ class Station {
 
  private:
   double cost_at(double price, std::int32_t chargers) {
-    return price * supply_.capital(chargers) + running_cost(chargers);
+    return price * capacity_.capital(chargers) + running_cost(chargers);
   }
   double simulate(std::size_t chargers) const;
   std::int32_t size_by_bounds(double price);
@@ -72,9 +72,9 @@ class Station {
 
   const IntegratedProblem* problem_ = nullptr;
   std::size_t pool_ = 0;
-  Supply supply_;
+  PoolCapacity capacity_;
   double work_h_ = 0;
-  std::vector<Stay> stays_;
+  std::vector<Session> sessions_;
   std::function<double(std::int32_t)> estimate_;
   std::vector<double> queue_cost_;  // by count; negative until simulated
   std::int32_t sized_ = 1;

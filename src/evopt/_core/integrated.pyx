@@ -9,11 +9,11 @@ from evopt._core.replay cimport Sites, view_sites  # no-cython-lint
 
 
 cdef extern from "methods/integrated/search.hpp" namespace "evopt::integrated" nogil:
-    cdef cppclass Prices:
+    cdef cppclass Multipliers:
         double capital
 
     cdef cppclass Limits:
-        double budget, priority_share, priority_credit, p95_wait_h, wait_margin, breach_price
+        double budget, priority_share, priority_credit, p95_wait_h, wait_margin, infeasibility_penalty
         size_t max_new
         I32 parcel_of, cover_zone
         U8 in_priority
@@ -30,7 +30,7 @@ cdef extern from "methods/integrated/search.hpp" namespace "evopt::integrated" n
     cdef cppclass Searched:
         vector[int32_t] chargers, pool_of_ev
         double cost, lower_bound
-        Prices prices
+        Multipliers multipliers
         bint timed_out
         vector[double] history
 
@@ -59,7 +59,7 @@ cdef Limits view_limits(limits) except *:
     view.p95_wait_h, view.wait_margin = limits.p95_wait_h, limits.wait_margin
     view.cover_start, view.cover_zone = i64(limits.cover_start), i32(limits.cover_zone)
     view.residents, view.residents_to_cover = i64(limits.residents), limits.residents_to_cover
-    view.breach_price = limits.breach_price
+    view.infeasibility_penalty = limits.infeasibility_penalty
     return view
 
 
@@ -89,7 +89,7 @@ def search_nearest(
         out = search(dereference(model.model), view, is_open, exhaustive_sites, time_limit_s, run)
     chargers, history = to_array(out.chargers), to_array(out.history)
     pool = to_array(out.pool_of_ev)
-    return chargers, out.cost, out.prices.capital, out.lower_bound, out.timed_out, history, pool
+    return chargers, out.cost, out.multipliers.capital, out.lower_bound, out.timed_out, history, pool
 
 
 cdef class InformedDays:

@@ -1,7 +1,7 @@
 from evopt._core.bridge cimport F64, I32, f64, i32
 
 
-cdef extern from "charging/replay/supply.hpp" namespace "evopt::replay" nogil:
+cdef extern from "charging/replay/pool_capacity.hpp" namespace "evopt::replay" nogil:
     cdef cppclass Sites:
         F64 station_capital, charger_capital
         I32 pool_of, existing_chargers, min_chargers, max_chargers

@@ -6,8 +6,8 @@ from evopt.data.travel import Evs
 
 def simulate_waits_h(visits: Visits, chargers: Indices, jobs: int) -> Floats: ...
 def simulate_total_waits_h(visits: Visits, counts: Indices, jobs: int) -> Floats: ...
-def simulate_dealt_waits_h(
-    visits: Visits, counts: Indices, days: int, deals: int, jobs: int
+def simulate_resampled_waits_h(
+    visits: Visits, counts: Indices, days: int, resamples: int, jobs: int
 ) -> Floats: ...
 def energy_by_interval_kwh(
     visits: Visits, wait_h: Floats, chargers: Indices, intervals: int

@@ -13,7 +13,7 @@ cdef extern from "charging/replay/stations.hpp" namespace "evopt::replay" nogil:
 
     vector[double] waits_h(const Arrivals&, I32, const Runtime&) except +
     vector[double] total_waits_h(const Arrivals&, I32, size_t, const Runtime&) except +
-    vector[double] dealt_waits_h(
+    vector[double] resampled_waits_h(
         const Arrivals&, I32, size_t, size_t, size_t, const Runtime&
     ) except +
     vector[double] delivered_kwh(const Arrivals&, F64, F64, I32, size_t) except +
@@ -21,7 +21,7 @@ cdef extern from "charging/replay/stations.hpp" namespace "evopt::replay" nogil:
 cdef extern from "charging/replay/pools.hpp" namespace "evopt::replay" nogil:
     vector[int32_t] share_out(const Arrivals&, I32, I32, size_t, const Runtime&) except +
 
-cdef extern from "charging/replay/supply.hpp" namespace "evopt::replay" nogil:
+cdef extern from "charging/replay/pool_capacity.hpp" namespace "evopt::replay" nogil:
     vector[int32_t] split_pools(const Sites&, I32) except +
 
 cdef extern from "charging/replay/informed.hpp" namespace "evopt::replay" nogil:
@@ -57,14 +57,14 @@ def simulate_total_waits_h(visits, counts, int jobs):
     return to_array(out).reshape(counts.shape)
 
 
-def simulate_dealt_waits_h(visits, counts, size_t days, size_t deals, int jobs):
+def simulate_resampled_waits_h(visits, counts, size_t days, size_t resamples, int jobs):
     cdef Arrivals arrivals = view_arrivals(visits)
     cdef I32 flat = i32(counts)
     cdef size_t sites = len(counts)
     cdef Runtime run = runtime(jobs)
     cdef vector[double] out
     with nogil:
-        out = dealt_waits_h(arrivals, flat, sites, days, deals, run)
+        out = resampled_waits_h(arrivals, flat, sites, days, resamples, run)
     return to_array(out).reshape(counts.shape)
 
 

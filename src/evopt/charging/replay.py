@@ -40,9 +40,11 @@ def total_waits_h(visits: Visits, counts: Indices, jobs: int = 1) -> Floats:
     return kernel.simulate_total_waits_h(visits, counts, jobs)
 
 
-def dealt_waits_h(visits: Visits, counts: Indices, days: int, deals: int, jobs: int = 1) -> Floats:
-    """The same with the EVs dealt at random among `days`, summed over that many `deals`."""
-    return kernel.simulate_dealt_waits_h(visits, counts, days, deals, jobs)
+def resampled_waits_h(
+    visits: Visits, counts: Indices, days: int, resamples: int, jobs: int = 1
+) -> Floats:
+    """The same with the EVs dealt at random among `days`, summed over that many `resamples`."""
+    return kernel.simulate_resampled_waits_h(visits, counts, days, resamples, jobs)
 
 
 def delivered_kwh(visits: Visits, wait_h: Floats, chargers: Indices, intervals: int) -> Floats:

@@ -29,7 +29,7 @@ class PooledLimits:
     cover_zone: Indices
     residents: Offsets
     residents_to_cover: int
-    breach_price: float
+    infeasibility_penalty: float
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class IntegratedProblem:
         return len(self.day_start) - 1
 
     @property
-    def breach_price(self) -> float:
+    def infeasibility_penalty(self) -> float:
         """Far more a day than any plan that is worth having could cost."""
         sites, serving_none = self.sites, self.unserved_cost * len(self.evs) / self.days
         return 100 * (1 + serving_none + float(sites.daily_cost(sites.min_chargers).sum()))
@@ -73,5 +73,5 @@ class IntegratedProblem:
             cover_zone=np.nonzero(near)[1].astype(np.int32),
             residents=residents,
             residents_to_cover=int((limits.coverage_share - 1e-10) * _ALL_RESIDENTS),
-            breach_price=self.breach_price,
+            infeasibility_penalty=self.infeasibility_penalty,
         )

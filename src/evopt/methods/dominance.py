@@ -6,18 +6,18 @@ from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.sites import Sites
 
 
-def undominated(sites: Sites, pool_of: Indices, charger_capital: Floats, roomy: Flags) -> Flags:
-    """Every existing station, and each new site that no `roomy` one of its pool undercuts.
+def undominated(sites: Sites, pool_of: Indices, charger_capital: Floats, uncapped: Flags) -> Flags:
+    """Every existing station, and each new site that no `uncapped` one of its pool undercuts.
 
     Drivers cannot tell the sites of a pool apart. So a site is needless beside one that has room
     for all their chargers, and whose station and chargers cost no more.
     """
     prices, price = np.unique(charger_capital, return_inverse=True)
-    ties = (-sites.max_chargers, ~roomy, ~sites.exists)
+    ties = (-sites.max_chargers, ~uncapped, ~sites.exists)
     order = np.lexsort((*ties, sites.charger_capital, price, sites.station_capital, pool_of))
     # Each pool's prices are put below those of the pools before it, so one running minimum does.
     price = (price - (len(prices) + 1) * pool_of.astype(np.int64))[order]
-    cheapest = np.minimum.accumulate(np.where(roomy[order], price, len(prices)))
+    cheapest = np.minimum.accumulate(np.where(uncapped[order], price, len(prices)))
     kept = np.ones(len(sites), bool)
     kept[order[1:]] = price[1:] < cheapest[:-1]
     return kept | sites.exists

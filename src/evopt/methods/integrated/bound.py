@@ -31,7 +31,7 @@ def lower_bound(
     model: ChargingModel,
     problem: IntegratedProblem,
     start: Flags,
-    capital_price: float,
+    capital_multiplier: float,
     *,
     time_limit_s: float = math.inf,
     jobs: int = 1,
@@ -39,18 +39,18 @@ def lower_bound(
     """Return the bound, and the sites that the relaxation opens.
 
     A station needs as many chargers as are in use on average during the peak, so their cost can be
-    laid on the EVs that charge then. What is left is a location problem. A `capital_price` above
-    the daily share relaxes the budget with that multiplier.
+    laid on the EVs that charge then. What is left is a location problem. A `capital_multiplier`
+    above the daily share relaxes the budget: the excess is its Lagrange multiplier.
     """
     # The relaxation has no caps.
     every, pool_of, days = problem.sites, model.pools.pool_of, problem.days
     kept = undominated(every, pool_of, every.charger_capital, np.ones(len(every), bool))
     sites, start = every.take(kept), moved_to(start, kept, every, pool_of)
     model, problem = model.only(kept, jobs), problem.take(kept)
-    multiplier = capital_price - sites.daily_share
+    multiplier = capital_multiplier - sites.daily_share
 
     charger_cost = np.where(
-        sites.exists, 0.0, capital_price * sites.charger_capital + sites.daily_upkeep
+        sites.exists, 0.0, capital_multiplier * sites.charger_capital + sites.daily_upkeep
     )
     surcharge = _peak_surcharge(model, problem, start, charger_cost, jobs)
     unallotted = np.maximum(charger_cost - surcharge.per_h * (surcharge.to_h - surcharge.from_h), 0)
@@ -66,7 +66,8 @@ def lower_bound(
     )
     relaxed = LocationProblem(
         options=replace(rows, rest_cost=np.full(evs, np.inf)),
-        fixed_cost=days * (capital_price * sites.station_capital + unallotted * sites.min_chargers),
+        fixed_cost=days
+        * (capital_multiplier * sites.station_capital + unallotted * sites.min_chargers),
         unserved_cost=np.minimum(rows.rest_cost, problem.unserved_cost),
         always_open=sites.exists,
         max_new=_most_new(problem, problem.limits.budget if multiplier > 0 else math.inf),

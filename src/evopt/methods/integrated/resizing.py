@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from evopt.charging.options import ChargingModel
-from evopt.charging.replay import dealt_waits_h, total_waits_h
+from evopt.charging.replay import resampled_waits_h, total_waits_h
 from evopt.data.arrays import Floats, Indices
 from evopt.data.integrated import IntegratedProblem
 
-_DAYS_DEALT = 80
+_RESAMPLED_DAYS = 80
 _CHANGES = np.array([-2, -1, 0, 1, 2])
 
 
-def resize_on_shuffled_days(
+def resize_on_resampled_days(
     model: ChargingModel,
     problem: IntegratedProblem,
     chargers: Indices,
@@ -24,7 +24,7 @@ def resize_on_shuffled_days(
     """Return the chargers, and what they add to the cost of the planning days themselves.
 
     Sampled days are alike, so dealing their EVs out afresh gives days that are just as likely, with
-    other bursts. The mean wait over many deals has the same expectation and far less noise.
+    other bursts. The mean wait over many resamples has the same expectation and far less noise.
     """
     built = chargers > 0
     sites, days = problem.sites.take(built), problem.days
@@ -45,12 +45,12 @@ def resize_on_shuffled_days(
     by_day = replace(visits, site=np.where(visits.site < 0, -1, day * count + visits.site))
     drawn_h = total_waits_h(by_day, np.tile(counts, (days, 1)), jobs)
     drawn_h = drawn_h.reshape(days, *counts.shape).sum(axis=0)
-    deals = _DAYS_DEALT // days
-    mean_h = (drawn_h + dealt_waits_h(visits, counts, days, deals, jobs)) / (deals + 1)
-    as_drawn, dealt = (
+    resamples = _RESAMPLED_DAYS // days
+    mean_h = (drawn_h + resampled_waits_h(visits, counts, days, resamples, jobs)) / (resamples + 1)
+    as_drawn, resampled = (
         chargers_cost + model.value_of_time * waits_h / days for waits_h in (drawn_h, mean_h)
     )
-    best = dealt.argmin(axis=1)
+    best = resampled.argmin(axis=1)
 
     steady = chargers.copy()
     steady[built] = by_site[best[pools.pool_of], np.arange(len(sites))]

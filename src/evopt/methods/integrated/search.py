@@ -17,7 +17,7 @@ from evopt.methods.dominance import moved_to, spread, undominated
 from evopt.methods.integrated.bound import lower_bound
 from evopt.methods.integrated.covering import covering_start
 from evopt.methods.integrated.informed import InformedSearch
-from evopt.methods.integrated.resizing import resize_on_shuffled_days
+from evopt.methods.integrated.resizing import resize_on_resampled_days
 
 # Every set of sites is priced while sets x EVs stays under this, up to a number of sites.
 _EXHAUSTIVE_WORK = 4_000_000
@@ -38,7 +38,7 @@ class IntegratedPlan:
 class _Searched(NamedTuple):
     chargers: Indices
     cost: float
-    capital_price: float
+    capital_multiplier: float
     bound: float  # 0 unless every set of sites was priced
     timed_out: bool
     history: Floats
@@ -59,46 +59,48 @@ def solve_integrated(
     deadline = time.monotonic() + time_limit_s
     sites, pool_of = problem.sites, model.pools.pool_of
     # A dearer site can be the better way to give the priority zones their share.
-    roomy = (sites.max_chargers >= NO_CAP) & ~(sites.priority & (problem.limits.priority_share > 0))
-    kept = undominated(sites, pool_of, sites.charger_capital, roomy)
+    uncapped = (sites.max_chargers >= NO_CAP) & ~(
+        sites.priority & (problem.limits.priority_share > 0)
+    )
+    kept = undominated(sites, pool_of, sites.charger_capital, uncapped)
     model, problem = model.only(kept, jobs), problem.take(kept)
     start, sites = moved_to(start, kept, sites, pool_of), problem.sites
 
-    def bound_at(capital_price: float, sites: Flags) -> tuple[float, Flags]:
+    def bound_at(capital_multiplier: float, sites: Flags) -> tuple[float, Flags]:
         if not with_bound:
             return 0.0, sites
         half_left_s = (deadline - time.monotonic()) / 2  # the rest is for the search
         return lower_bound(
-            model, problem, sites, capital_price, time_limit_s=half_left_s, jobs=jobs
+            model, problem, sites, capital_multiplier, time_limit_s=half_left_s, jobs=jobs
         )
 
     bound, relaxed = bound_at(sites.daily_share, start)
     # The relaxation knows nothing of queues, and so cannot choose between powers.
     has_choices = len(np.unique(sites.parcel)) < len(sites)
     found = _search(model, problem, start if has_choices else relaxed, deadline, jobs)
-    chargers, cost, capital_price, searched_bound, timed_out, history, pool_of_ev = found
+    chargers, cost, capital_multiplier, searched_bound, timed_out, history, pool_of_ev = found
     nearest = None
     if len(pool_of_ev) and choice == "nearest":
         among_open = np.cumsum(model.pools.total(chargers) > 0) - 1
         nearest = np.append(among_open, -1).astype(np.int32)[pool_of_ev]
     if searched_bound and choice == "nearest":
         bound = max(bound, searched_bound)
-    elif capital_price > sites.daily_share and cost < problem.breach_price:
+    elif capital_multiplier > sites.daily_share and cost < problem.infeasibility_penalty:
         # The relaxation buys few chargers, so a lower price than the plan's keeps its budget.
-        lower_price = math.sqrt(capital_price * sites.daily_share)
-        bound = max(bound, bound_at(lower_price, chargers > 0)[0])
+        lower_multiplier = math.sqrt(capital_multiplier * sites.daily_share)
+        bound = max(bound, bound_at(lower_multiplier, chargers > 0)[0])
 
     if choice == "informed" and problem.limits.allow(sites, chargers):
         search = InformedSearch(model, problem, chargers, jobs)
         search.descend(deadline)
         chargers, history = search.chargers, np.array(search.history)
         cost, timed_out = search.history[-1], timed_out or search.timed_out
-    elif problem.days > 1 and capital_price == sites.daily_share and not searched_bound:
-        chargers, extra_cost = resize_on_shuffled_days(model, problem, chargers, nearest, jobs)
+    elif problem.days > 1 and capital_multiplier == sites.daily_share and not searched_bound:
+        chargers, extra_cost = resize_on_resampled_days(model, problem, chargers, nearest, jobs)
         cost += extra_cost
     # The two are summed in different orders, so a tight bound can pass the cost by rounding.
     bound = cost if math.isclose(bound, cost) else bound
-    history = history[history < problem.breach_price]
+    history = history[history < problem.infeasibility_penalty]
     return IntegratedPlan(spread(chargers, kept), cost, bound, history, timed_out, nearest)
 
 
@@ -125,7 +127,7 @@ def _search(
     # Each site's cost in the cover is right only near the plan that it was worked out from.
     best = search_from(tried := covering(start))
     for _ in range(_COVERING_ROUNDS - 1 if limits.coverage_share else 0):
-        if best.bound or best.timed_out or best.cost > problem.breach_price:
+        if best.bound or best.timed_out or best.cost > problem.infeasibility_penalty:
             break
         start = covering(best.chargers > 0)
         if np.array_equal(start, tried) or np.array_equal(start, best.chargers > 0):

@@ -25,11 +25,11 @@ struct Sites {
   void check(std::size_t pools) const;
 };
 
-class Supply {
+class PoolCapacity {
  public:
-  Supply() = default;
-  Supply(const Sites& sites, std::span<const std::int32_t> open,
-         double budget = std::numeric_limits<double>::infinity());
+  PoolCapacity() = default;
+  PoolCapacity(const Sites& sites, std::span<const std::int32_t> open,
+               double budget = std::numeric_limits<double>::infinity());
 
   std::int32_t fewest() const { return fewest_; }
   // Within the sites' caps, and within the budget if this pool had all of it.

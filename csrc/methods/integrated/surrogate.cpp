@@ -1,4 +1,4 @@
-#include "methods/integrated/sketch.hpp"
+#include "methods/integrated/surrogate.hpp"
 
 #include <numeric>
 
@@ -39,8 +39,8 @@ double in_units(std::span<const float> values, std::vector<std::uint16_t>& units
 
 }  // namespace
 
-Sketch::Sketch(const options::ChargingModel& model, const IntegratedProblem& problem,
-               const Runtime& runtime)
+Surrogate::Surrogate(const options::ChargingModel& model, const IntegratedProblem& problem,
+                     const Runtime& runtime)
     : problem_(problem),
       price_(problem.daily_share),
       sampled_(std::min(problem.evs.size(), std::clamp(kMostCells / (model.sites() + 1),
@@ -51,7 +51,7 @@ Sketch::Sketch(const options::ChargingModel& model, const IntegratedProblem& pro
                      static_cast<double>(problem.days() * std::max<std::size_t>(sampled_, 1));
   const std::vector<std::int32_t> sample = sample_of(model, problem.evs, sampled_);
   std::vector<float> cost(columns_.size() * sampled_), charge_h(cost.size());
-  std::vector<Stay> stays(sampled_, {-1, 0, 0, 0});
+  std::vector<Session> sessions(sampled_, {-1, 0, 0, 0});
   runtime.for_blocks(sampled_, 256, [&](std::size_t begin, std::size_t end, int) {
     options::Finder finder(model);
     for (std::size_t at = begin; at < end; ++at) {
@@ -62,7 +62,7 @@ Sketch::Sketch(const options::ChargingModel& model, const IntegratedProblem& pro
         charge_h[option.site * sampled_ + at] = static_cast<float>(option.charge_h);
       }
       if (list.empty()) continue;
-      stays[at] = {0, sample[at], options::time_of_day(list[0].arrive_h), list[0].charge_h};
+      sessions[at] = {0, sample[at], options::time_of_day(list[0].arrive_h), list[0].charge_h};
     }
   });
   runtime.for_each(columns_.size(), [&](std::size_t pool, int) {
@@ -71,16 +71,16 @@ Sketch::Sketch(const options::ChargingModel& model, const IntegratedProblem& pro
     column.charge_unit_h =
         in_units(std::span(charge_h).subspan(pool * sampled_, sampled_), column.charge);
   });
-  std::erase_if(stays, [](const Stay& stay) { return stay.day < 0; });
-  queues_ = QueueTable(std::move(stays), problem.limits.limits_waits());
+  std::erase_if(sessions, [](const Session& session) { return session.day < 0; });
+  queues_ = QueueTable(std::move(sessions), problem.limits.limits_waits());
 }
 
-Allocation Sketch::estimate(std::span<const PoolSupply> open) {
+Allocation Surrogate::estimate(std::span<const OpenPool> open) {
   // One less than no option, so that an EV with none open matches no pool.
   std::ranges::fill(best_rank_, kNoOption - 1);
   std::uint16_t* best = best_rank_.data();
   const std::size_t count = sampled_;
-  for (const PoolSupply& it : open) {
+  for (const OpenPool& it : open) {
     vectorised([=, rank = columns_[it.pool].rank.data()]() EVOPT_INLINE {
       for (std::size_t at = 0; at < count; ++at) best[at] = std::min(+best[at], +rank[at]);
     });
@@ -88,7 +88,7 @@ Allocation Sketch::estimate(std::span<const PoolSupply> open) {
   std::vector<Station> stations;
   stations.reserve(open.size());
   double travel_cost = problem_.unserved_cost * static_cast<double>(count);
-  for (const auto& [pool, supply] : open) {
+  for (const auto& [pool, capacity] : open) {
     const Column& column = columns_[pool];
     const auto [served, cost, charge] = vectorised([&]() EVOPT_INLINE {
       const std::uint16_t *rank = column.rank.data(), *its_cost = column.cost.data(),
@@ -107,14 +107,14 @@ Allocation Sketch::estimate(std::span<const PoolSupply> open) {
     const double evs = served * evs_per_sampled_;
     const double work_h = charge * column.charge_unit_h * evs_per_sampled_;
     stations.emplace_back(
-        problem_, pool, supply, work_h, [this, evs, work_h](std::int32_t chargers) {
+        problem_, pool, capacity, work_h, [this, evs, work_h](std::int32_t chargers) {
           const auto [mean_h, long_h] = queues_.waits(evs, work_h, chargers);
           const double excess_h = std::max(0.0, long_h - problem_.limits.p95_wait_h);
           return problem_.value_of_time * (evs * mean_h + kExcessWeight * evs * excess_h);
         });
   }
   Allocation sized = allocate(pointers(stations), problem_.limits, problem_.daily_share, price_);
-  price_ = sized.prices.capital;  // the next set is likely to be much the same
+  price_ = sized.multipliers.capital;  // the next set is likely to be much the same
   sized.cost += travel_cost * evs_per_sampled_;
   return sized;
 }

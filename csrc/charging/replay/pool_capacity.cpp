@@ -1,4 +1,4 @@
-#include "charging/replay/supply.hpp"
+#include "charging/replay/pool_capacity.hpp"
 
 #include <cmath>
 
@@ -18,7 +18,7 @@ void Sites::check(std::size_t pools) const {
   }
 }
 
-Supply::Supply(const Sites& sites, std::span<const std::int32_t> open, double budget) {
+PoolCapacity::PoolCapacity(const Sites& sites, std::span<const std::int32_t> open, double budget) {
   double fewest = 0;
   for (const std::int32_t site : open) {
     const std::int32_t least = sites.min_chargers[site];
@@ -39,7 +39,7 @@ Supply::Supply(const Sites& sites, std::span<const std::int32_t> open, double bu
   most_ = static_cast<std::int32_t>(std::min<double>(most, Sites::kMostChargers));
 }
 
-double Supply::capital(double chargers) const {
+double PoolCapacity::capital(double chargers) const {
   double capital = least_capital_, left = chargers - fewest_;
   for (const Room& room : rooms_) {
     const double more = std::min<double>(left, room.more);
@@ -49,7 +49,7 @@ double Supply::capital(double chargers) const {
   return capital;
 }
 
-void Supply::split(std::int32_t chargers, std::span<std::int32_t> by_site) const {
+void PoolCapacity::split(std::int32_t chargers, std::span<std::int32_t> by_site) const {
   std::int32_t left = chargers - fewest_;
   for (const Room& room : rooms_) {
     const std::int32_t more = std::min(left, room.more);
@@ -66,9 +66,9 @@ std::vector<std::int32_t> split_pools(const Sites& sites, std::span<const std::i
   }
   std::vector<std::int32_t> chargers(sites.sites());
   for (std::size_t pool = 0; pool < by_pool.size(); ++pool) {
-    const Supply supply(sites, members[pool]);
-    require(by_pool[pool] >= supply.fewest(), "a pool has fewer chargers than its sites need");
-    supply.split(by_pool[pool], chargers);
+    const PoolCapacity capacity(sites, members[pool]);
+    require(by_pool[pool] >= capacity.fewest(), "a pool has fewer chargers than its sites need");
+    capacity.split(by_pool[pool], chargers);
   }
   return chargers;
 }

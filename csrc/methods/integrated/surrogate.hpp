@@ -8,15 +8,15 @@
 
 namespace evopt::integrated {
 
-class Sketch {
+class Surrogate {
  public:
-  Sketch(const options::ChargingModel& model, const IntegratedProblem& problem,
-         const Runtime& runtime);
+  Surrogate(const options::ChargingModel& model, const IntegratedProblem& problem,
+            const Runtime& runtime);
 
   std::size_t sampled() const { return sampled_; }
 
   // The whole cost, and chargers by pool.
-  Allocation estimate(std::span<const PoolSupply> open);
+  Allocation estimate(std::span<const OpenPool> open);
 
  private:
   // A pool's figures for each sampled EV, short so that many fit a vector instruction.
