@@ -9,6 +9,7 @@ import pytest
 
 from evopt._core.integrated import search_nearest
 from evopt.charging import replay
+from evopt.data.costs import CostEvaluator
 from evopt.data.integrated import IntegratedProblem
 from evopt.data.limits import Limits
 from evopt.data.sites import Sites
@@ -49,14 +50,12 @@ def make(seed, limits, *, sites=4, evs=24, days=2, most=4):
         max_chargers=rng.integers(2, most + 1, sites, np.int32),
         priority=np.zeros(sites, bool),
         typed=np.zeros(sites, bool),
-        daily_share=1 / 3650,
-        daily_upkeep=0.0,
     )
     problem = IntegratedProblem(
         evs=random_evs(rng, evs * days, sites, hours=(16, 19), soc=(0.1, 0.4)),
         day_start=np.arange(days + 1) * evs,
         sites=table,
-        unserved_cost=float(rng.choice([15, 150])),
+        costs=CostEvaluator(1 / 3650, 0.0, VALUE_OF_TIME, float(rng.choice([15, 150]))),
         limits=Limits(
             budget=float(rng.integers(15, 55) * 1000 * sites) if on["budget"] else math.inf,
             max_new=int(rng.integers(1, sites // 2 + 1)) if on["stations"] else sites,
@@ -83,7 +82,7 @@ def pricer(case, problem):
             queues = defaultdict(list)
             for stops in options[first:end]:
                 stop = next((stop for stop in stops if chargers[stop["site"]]), None)
-                total += stop["cost"] if stop else problem.unserved_cost
+                total += stop["cost"] if stop else problem.costs.unserved
                 if stop:
                     queues[pool[stop["site"]]].append((stop["arrive_h"] % 24, stop["charge_h"]))
             for place, queue in queues.items():
@@ -95,8 +94,8 @@ def pricer(case, problem):
 
 
 def daily_cost(problem, chargers):
-    sites = problem.sites
-    return sites.daily_share * capital(problem, chargers) + sites.daily_upkeep * sum(chargers)
+    costs = problem.costs
+    return costs.daily_share * capital(problem, chargers) + costs.daily_upkeep * sum(chargers)
 
 
 def capital(problem, chargers):
@@ -138,7 +137,7 @@ def informed_price(case, problem, chargers):
         evs = problem.evs.take(np.arange(first, end))
         visits = replay.choose(model, evs, chargers[built], "informed", 1)
         hours = visits.charge_h + visits.detour_h + replay.waits_h(visits, chargers[built])
-        total += VALUE_OF_TIME * np.nansum(hours) + problem.unserved_cost * np.sum(visits.site < 0)
+        total += VALUE_OF_TIME * np.nansum(hours) + problem.costs.unserved * np.sum(visits.site < 0)
     return total / problem.days + daily_cost(problem, chargers)
 
 
@@ -214,8 +213,8 @@ def test_planning_for_informed_drivers_pays_when_they_are_informed(limits):
 @pytest.mark.parametrize("limits", ["none", "existing"])
 def test_the_choices_that_a_search_hands_on_are_the_cheapest(limits):
     case, problem = make(0, limits, sites=60, evs=900, most=30)
-    cheap = replace(problem.sites, daily_share=problem.sites.daily_share / 100)
-    found = solve_integrated(case.model, replace(problem, sites=cheap), cheap.exists)
+    cheap = replace(problem.costs, daily_share=problem.costs.daily_share / 100)
+    found = solve_integrated(case.model, replace(problem, costs=cheap), problem.sites.exists)
     built = case.model.only(found.chargers > 0).pools.model
     assert built.sites < case.model.pools.model.sites
     assert found.nearest.tolist() == built.cheapest(problem.evs).tolist()

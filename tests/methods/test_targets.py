@@ -44,8 +44,8 @@ def with_targets(seed, targets, limits, **size):
     if on["priority"]:
         sites = replace(sites, priority=sites.zone % 3 == seed % 2)
         asked["priority_share"] = float(rng.choice([0.4, 0.65, 0.9]))
-    sites = replace(sites, daily_upkeep=float(rng.choice([0, 3])))
-    return case, replace(problem, sites=sites, limits=replace(problem.limits, **asked))
+    costs = replace(problem.costs, daily_upkeep=float(rng.choice([0, 3])))
+    return case, replace(problem, sites=sites, costs=costs, limits=replace(problem.limits, **asked))
 
 
 def judge(case, problem):

@@ -3,6 +3,7 @@
 #include <bit>
 #include <numeric>
 
+#include "common/cost_evaluator.hpp"
 #include "common/dispatch.hpp"
 
 namespace evopt::options {
@@ -59,7 +60,7 @@ struct Priced {
   double cost[SiteBlocks::kSize], arrive_h[SiteBlocks::kSize], charge_h[SiteBlocks::kSize];
 
   EVOPT_INLINE void set(std::size_t lane, const Stop& stop, double value_of_time) {
-    const double paid = value_of_time * (stop.charge_h + stop.detour_h);
+    const double paid = stop_cost(value_of_time, stop.charge_h, stop.detour_h);
     cost[lane] = stop.feasible ? paid : std::numeric_limits<double>::quiet_NaN();
     arrive_h[lane] = stop.arrive_h;
     charge_h[lane] = stop.charge_h;

@@ -27,8 +27,8 @@ double bound_for_any_sites(const EnumerationProblem& problem) {
   double bound = 0;
   for (std::size_t ev = 0; ev < problem.evs(); ++ev) {
     const bool has_option = problem.start[ev] < problem.start[ev + 1];
-    bound += has_option ? std::min(problem.unserved_cost, problem.cost[problem.start[ev]])
-                        : problem.unserved_cost;
+    bound += has_option ? std::min(problem.costs.unserved, problem.cost[problem.start[ev]])
+                        : problem.costs.unserved;
   }
   return bound;
 }

@@ -30,7 +30,7 @@ void EnumerationProblem::validate() const {
   require(intervals > 0 && interval_h > 0, "the day needs intervals");
   require_indices(site, sites(), "an option's site is unknown");
   require_indices(interval, intervals, "an option's interval is outside the day");
-  const double rates[] = {value_of_time, unserved_cost};
+  const double rates[] = {costs.value_of_time, costs.unserved};
   require(amounts(cost) && amounts(charge_h) && amounts(opening_cost) && amounts(charger_cost) &&
               amounts(opening_capital) && amounts(charger_capital) && amounts(rates),
           "costs and times must be finite, from 0 up");
@@ -63,7 +63,7 @@ Subproblem::Subproblem(const EnumerationProblem& whole, std::vector<int> open_si
 }
 
 double Subproblem::fixed_cost(const Chargers& chargers) const {
-  double total = problem.unserved_cost * static_cast<double>(problem.evs() - drivers());
+  double total = problem.costs.of_unserved(static_cast<double>(problem.evs() - drivers()));
   for (std::size_t station = 0; station < stations(); ++station) {
     const int at = site[station], extra = chargers[station] - problem.fewest[at];
     total += problem.opening_cost[at] + problem.charger_cost[at] * extra;
@@ -104,7 +104,7 @@ double Subproblem::queue_cost(std::span<const Load> by_slot, std::size_t station
     waiting_h += load.arrivals *
                  queues::deterministic_step(queue_h, load.work_h / chargers, problem.interval_h);
   }
-  return problem.value_of_time * waiting_h;
+  return problem.costs.of_time(waiting_h);
 }
 
 double Subproblem::driver_cost(const Picks& picks, const Chargers& chargers) const {

@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "common/cost_evaluator.hpp"
+
 namespace evopt::enumeration {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -22,7 +24,8 @@ struct EnumerationProblem {
   std::span<const double> opening_cost, charger_cost, opening_capital, charger_capital;
 
   int intervals = 0;
-  double interval_h = 0, value_of_time = 0, unserved_cost = 0, budget = 0;
+  double interval_h = 0, budget = 0;
+  CostEvaluator costs;  // for drivers; those of stations and chargers come by site
   int max_new = 0;
 
   std::size_t evs() const { return start.size() - 1; }

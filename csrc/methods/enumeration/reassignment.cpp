@@ -40,7 +40,7 @@ class Queues {
       more_waiting_h += slot.waiting_h - before.waiting_h;
       if (queue_h == before.queue_h) break;
     }
-    return sign * choice.cost + subproblem_.problem.value_of_time * more_waiting_h;
+    return sign * choice.cost + subproblem_.problem.costs.of_time(more_waiting_h);
   }
 
   void keep() { undo_.clear(); }
@@ -79,8 +79,8 @@ Picks reassign(const Subproblem& subproblem, const Chargers& chargers, std::int6
 
   Queues queues(subproblem, chargers, picks);
   Random random(seed);
-  double temperature =
-      kHot * subproblem.problem.value_of_time * charge_h / static_cast<double>(movable.size());
+  double temperature = kHot * subproblem.problem.costs.value_of_time * charge_h /
+                       static_cast<double>(movable.size());
   const double cooling = std::pow(kCold / kHot, 1.0 / static_cast<double>(trials));
   for (std::int64_t trial = 0; trial < trials; ++trial, temperature *= cooling) {
     const std::size_t driver = movable[trial % movable.size()];

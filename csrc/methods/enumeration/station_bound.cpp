@@ -49,8 +49,8 @@ void StationBound::list_subsets(std::span<const Offer> offers, Load bound_to, in
   const double per_charger = 1.0 / chargers;
   const auto own_queue_cost = [&](std::size_t members, double work_h) {
     const double queue_h = std::max(0.0, work_h * per_charger - problem_.interval_h);
-    return problem_.value_of_time * (bound_to.arrivals + static_cast<double>(members)) * queue_h /
-           2;
+    return problem_.costs.value_of_time * (bound_to.arrivals + static_cast<double>(members)) *
+           queue_h / 2;
   };
   if (subsets_.size() <= offers.size()) subsets_.resize(offers.size() + 1);
   subsets_[0] = {Subset{bound_to.work_h, 0, {}}};
@@ -112,7 +112,7 @@ void StationBound::advance(const std::vector<State>& from, Load bound_to, int ch
 
   for (std::size_t size = 0; size < sizes_; ++size) {
     const double cost_per_h =
-        problem_.value_of_time * (bound_to.arrivals + static_cast<double>(size));
+        problem_.costs.value_of_time * (bound_to.arrivals + static_cast<double>(size));
     work_ += subsets_[size].size() * from.size();
     for (const Subset& subset : subsets_[size]) {
       const double load_h = subset.work_h * per_charger;

@@ -106,11 +106,11 @@ class Descent {
   double relaxed_cost(Multipliers multipliers) {
     double cost = 0;
     for (Station* station : open_stations_.stations()) cost += station->cost(multipliers);
-    return cost - problem_.limits.worth(multipliers, problem_.daily_share);
+    return cost - problem_.limits.worth(multipliers, problem_.costs.daily_share);
   }
 
   Allocation allocate_after(Trial* trial) {
-    return allocate(open_stations_.stations(trial), problem_.limits, problem_.daily_share,
+    return allocate(open_stations_.stations(trial), problem_.limits, problem_.costs.daily_share,
                     multipliers_.capital);
   }
 
@@ -249,8 +249,8 @@ class Descent {
 Searched descend(const options::ChargingModel& model, const IntegratedProblem& problem,
                  std::span<const std::uint8_t> open, std::optional<Multipliers> multipliers,
                  bool every_set, const Deadline& deadline) {
-  Descent descent(model, problem, open, multipliers.value_or(Multipliers{problem.daily_share}),
-                  deadline);
+  Descent descent(model, problem, open,
+                  multipliers.value_or(Multipliers{problem.costs.daily_share}), deadline);
   if (!multipliers) descent.fit_budget();
   descent.descend();
   if (every_set) descent.try_every_set();

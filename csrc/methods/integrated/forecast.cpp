@@ -42,7 +42,7 @@ double Forecast::scaled_cost(std::size_t pool, const PoolCapacity& capacity, dou
   const double growth = std::min(std::pow(crowding, like.steepness),
                                  1 + like.steepness * crowding * std::abs(crowding - 1));
   return problem_->limits.price(multipliers_, pool) * capacity.capital(chargers) +
-         problem_->upkeep * chargers + like.queue_cost * scale * growth;
+         problem_->costs.of_upkeep(chargers) + like.queue_cost * scale * growth;
 }
 
 double Forecast::change(Move move) const {

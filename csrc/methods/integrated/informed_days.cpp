@@ -59,7 +59,7 @@ InformedOutcome InformedDays::simulate(std::span<const std::int32_t> chargers,
   const std::size_t evs = problem_.evs.size();
   const double per_day = 1 / static_cast<double>(problem_.days());
   InformedOutcome outcome{0, std::vector<std::int32_t>(evs), std::vector<std::int32_t>(evs, -1),
-                          std::vector<double>(evs, per_day * problem_.unserved_cost)};
+                          std::vector<double>(evs, per_day * problem_.costs.unserved)};
   std::vector<double> ev_wait_h(problem_.limits.limits_waits() ? evs : 0);
   runtime.for_each(problem_.days(), [&](std::size_t day, int) {
     replay::choose_informed(preferences_, order_[day], by_pool, outcome.rank, runtime);
@@ -70,9 +70,9 @@ InformedOutcome InformedDays::simulate(std::span<const std::int32_t> chargers,
       const auto wait_h = wrapped.waits_h<Session>(queues[pool], by_pool[pool]);
       for (std::size_t at = 0; at < wait_h.size(); ++at) {
         const std::int32_t ev = queues[pool][at].ev;
-        const double stop_cost = preferences_.known(ev)[outcome.rank[ev]].cost;
+        const double option_cost = preferences_.known(ev)[outcome.rank[ev]].cost;
         outcome.pool[ev] = static_cast<std::int32_t>(pool);
-        outcome.ev_cost[ev] = per_day * (stop_cost + model.value_of_time() * wait_h[at]);
+        outcome.ev_cost[ev] = per_day * (option_cost + problem_.costs.of_time(wait_h[at]));
         if (!ev_wait_h.empty()) ev_wait_h[ev] = wait_h[at];
       }
     }
@@ -81,8 +81,8 @@ InformedOutcome InformedDays::simulate(std::span<const std::int32_t> chargers,
   outcome.cost = std::accumulate(outcome.ev_cost.begin(), outcome.ev_cost.end(), 0.0);
   for (std::size_t site = 0; site < chargers.size(); ++site) {
     if (chargers[site] == 0) continue;
-    outcome.cost += problem_.daily_share * problem_.capital(site, chargers[site]) +
-                    problem_.upkeep * chargers[site];
+    outcome.cost +=
+        problem_.costs.of_station(problem_.capital(site, chargers[site]), chargers[site]);
   }
   return outcome;
 }
@@ -105,7 +105,7 @@ std::vector<std::int32_t> InformedDays::resize(std::span<const std::int32_t> cha
                           PoolCapacity(problem_, members[pool], problem_.limits.budget),
                           std::move(queues[pool]));
   }
-  const double price = markup * problem_.daily_share;
+  const double price = markup * problem_.costs.daily_share;
   runtime.for_each(stations.size(), [&](std::size_t at, int) { stations[at].size({price}); });
   const std::vector<Station*> open = pointers(stations);
   const Allocation sized = allocate(open, problem_.limits, price, price);

@@ -54,7 +54,7 @@ OpenStations::OpenStations(const options::ChargingModel& model, const Integrated
     if (!serves(pool)) return;
     sort_sessions(sessions[pool]);
     stations_[pool] = Station(problem, pool, capacity(pool), std::move(sessions[pool]));
-    stations_[pool]->size({problem.daily_share});
+    stations_[pool]->size({problem.costs.daily_share});
   });
 }
 
@@ -66,7 +66,7 @@ void OpenStations::choose(std::span<const std::int32_t> evs) {
     for (std::size_t at = begin; at < end; ++at) {
       const std::int32_t ev = evs[at];
       finder.expect(problem_.evs, evs[std::min(at + 1, end - 1)]);
-      const double unserved = problem_.unserved_cost;
+      const double unserved = problem_.costs.unserved;
       Choice choice{kNone, kNone, -1, -1, unserved, unserved, 0, 0};
       for (std::int32_t rank = 0;
            const auto* option = preferences_.at(ev, rank, open, kStationsListed, finder); ++rank) {

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "charging/replay/pool_capacity.hpp"
+#include "common/cost_evaluator.hpp"
 #include "methods/integrated/limits.hpp"
 
 namespace evopt::integrated {
@@ -16,9 +17,7 @@ using replay::PoolCapacity;
 struct IntegratedProblem : replay::Sites {
   options::Evs evs;                         // of all days, one day after another
   std::span<const std::int64_t> day_start;  // day d's EVs are [day_start[d], day_start[d + 1])
-  double daily_share = 0;                   // of capital
-  double upkeep = 0;                        // of a charger, a day
-  double value_of_time = 0, unserved_cost = 0;
+  CostEvaluator costs;
   Limits limits;
   std::size_t most_options = 0;  // that memory can hold
 
@@ -55,7 +54,8 @@ struct IntegratedProblem : replay::Sites {
                 static_cast<std::size_t>(day_start.back()) == evs.size(),
             "the days do not cover the EVs");
     Sites::check(model.sites());
-    require(daily_share > 0 && unserved_cost >= 0 && upkeep >= 0, "a price is negative");
+    require(costs.daily_share > 0 && costs.unserved >= 0 && costs.daily_upkeep >= 0,
+            "a price is negative");
     limits.check(sites(), model.sites());
     for (std::size_t site = 0; site < sites(); ++site) {
       require(!exists(site) || capital(site, min_chargers[site]) == 0,

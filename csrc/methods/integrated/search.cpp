@@ -66,7 +66,7 @@ Searched search(const options::ChargingModel& model, const IntegratedProblem& pr
       affordable_stations(problem) > kFewStations) {
     best = descend(model, problem, open, std::nullopt, false, deadline);
     // Closing one swamped station only swamps the next, so a descent cannot find fewer better.
-    const double serving_none = problem.unserved_cost * static_cast<double>(problem.evs.size()) /
+    const double serving_none = problem.costs.of_unserved(static_cast<double>(problem.evs.size())) /
                                 static_cast<double>(problem.days());
     const bool few = are_few(open_in(best));
     if (!best.timed_out && (few || best.cost > kSwampedShare * serving_none)) {

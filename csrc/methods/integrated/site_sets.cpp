@@ -60,7 +60,7 @@ Allocation SiteSets::price(const SiteSet& sites, const Allocation& guess,
     const options::Trip trip = model_.trip(problem_.evs, ev);
     for (const OpenPool& it : open) {
       const options::Stop stop = trip.stop(it.pool);
-      const double cost = model_.value_of_time() * (stop.charge_h + stop.detour_h);
+      const double cost = stop_cost(model_.value_of_time(), stop.charge_h, stop.detour_h);
       if (stop.feasible & (cost < best.cost)) {
         best = {cost, stop.arrive_h, stop.charge_h, static_cast<std::int32_t>(it.pool)};
       }
@@ -74,7 +74,7 @@ Allocation SiteSets::price(const SiteSet& sites, const Allocation& guess,
     for (; ev < problem_.day_start[day + 1]; ++ev) {
       if (ev % 4096 == 0) runtime.poll();
       const options::Option option = cheapest(ev);
-      travel_cost += option.site < 0 ? problem_.unserved_cost : option.cost;
+      travel_cost += option.site < 0 ? problem_.costs.unserved : option.cost;
       if (option.site < 0) continue;
       sessions[option.site].push_back(
           {day, ev, options::time_of_day(option.arrive_h), option.charge_h});
@@ -86,7 +86,7 @@ Allocation SiteSets::price(const SiteSet& sites, const Allocation& guess,
     stations.emplace_back(problem_, pool, capacity, std::move(sessions[pool]));
     stations.back().start_sizing_at(guess.chargers[stations.size() - 1]);
   }
-  Allocation sized = allocate(pointers(stations), problem_.limits, problem_.daily_share,
+  Allocation sized = allocate(pointers(stations), problem_.limits, problem_.costs.daily_share,
                               guess.multipliers.capital);
   sized.cost += travel_cost / static_cast<double>(problem_.days()) + coverage_penalty(open);
   return sized;

@@ -91,7 +91,7 @@ double Station::simulate(std::size_t chargers) const {
   std::vector<double> each_h;
   const double wait_h =
       total_wait_h(sessions_, chargers, limits.limits_waits() ? &each_h : nullptr);
-  return problem_->value_of_time / static_cast<double>(problem_->days()) * wait_h +
+  return problem_->costs.of_time(wait_h, static_cast<double>(problem_->days())) +
          limits.wait_penalty(each_h);
 }
 

@@ -42,7 +42,7 @@ class Station {
   // The mean daily cost of waiting, with any penalty for it. Each count is simulated once.
   double queue_cost(std::int32_t chargers);
   double running_cost(std::int32_t chargers) {
-    return problem_->upkeep * chargers + queue_cost(chargers);
+    return problem_->costs.of_upkeep(chargers) + queue_cost(chargers);
   }
 
   // At these multipliers: the cost at a count, the count that costs least (of equals, the smaller),

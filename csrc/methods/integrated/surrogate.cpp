@@ -42,7 +42,7 @@ double in_units(std::span<const float> values, std::vector<std::uint16_t>& units
 Surrogate::Surrogate(const options::ChargingModel& model, const IntegratedProblem& problem,
                      const Runtime& runtime)
     : problem_(problem),
-      price_(problem.daily_share),
+      price_(problem.costs.daily_share),
       sampled_(std::min(problem.evs.size(), std::clamp(kMostCells / (model.sites() + 1),
                                                        kFewestSampled, kMostSampled))),
       columns_(model.sites(), {std::vector(sampled_, kNoOption), {}, {}}),
@@ -87,7 +87,7 @@ Allocation Surrogate::estimate(std::span<const OpenPool> open) {
   }
   std::vector<Station> stations;
   stations.reserve(open.size());
-  double travel_cost = problem_.unserved_cost * static_cast<double>(count);
+  double travel_cost = problem_.costs.of_unserved(static_cast<double>(count));
   for (const auto& [pool, capacity] : open) {
     const Column& column = columns_[pool];
     const auto [served, cost, charge] = vectorised([&]() EVOPT_INLINE {
@@ -103,17 +103,18 @@ Allocation Surrogate::estimate(std::span<const OpenPool> open) {
       }
       return std::tuple(evs, costs, charges);
     });
-    travel_cost += cost * column.cost_unit - served * problem_.unserved_cost;
+    travel_cost += cost * column.cost_unit - problem_.costs.of_unserved(served);
     const double evs = served * evs_per_sampled_;
     const double work_h = charge * column.charge_unit_h * evs_per_sampled_;
     stations.emplace_back(
         problem_, pool, capacity, work_h, [this, evs, work_h](std::int32_t chargers) {
           const auto [mean_h, long_h] = queues_.waits(evs, work_h, chargers);
           const double excess_h = std::max(0.0, long_h - problem_.limits.p95_wait_h);
-          return problem_.value_of_time * (evs * mean_h + kExcessWeight * evs * excess_h);
+          return problem_.costs.of_time(evs * mean_h + kExcessWeight * evs * excess_h);
         });
   }
-  Allocation sized = allocate(pointers(stations), problem_.limits, problem_.daily_share, price_);
+  Allocation sized =
+      allocate(pointers(stations), problem_.limits, problem_.costs.daily_share, price_);
   price_ = sized.multipliers.capital;  // the next set is likely to be much the same
   sized.cost += travel_cost * evs_per_sampled_;
   return sized;

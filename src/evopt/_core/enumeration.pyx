@@ -2,6 +2,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from evopt._core.bridge cimport F64, I32, I64, U8, Runtime, f64, i32, i64, runtime, to_array, u8
+from evopt._core.costs cimport CostEvaluator
 
 
 cdef extern from "methods/enumeration/enumerate.hpp" namespace "evopt::enumeration" nogil:
@@ -11,7 +12,8 @@ cdef extern from "methods/enumeration/enumerate.hpp" namespace "evopt::enumerati
         F64 cost, charge_h, opening_cost, charger_cost, opening_capital, charger_capital
         U8 always_open
         int intervals, max_new
-        double interval_h, value_of_time, unserved_cost, budget
+        double interval_h, budget
+        CostEvaluator costs
 
     cdef cppclass Plan:
         double objective
@@ -65,8 +67,8 @@ def solve(
     problem.charger_capital = f64(charger_capital)
     problem.intervals = intervals
     problem.interval_h = interval_h
-    problem.value_of_time = value_of_time
-    problem.unserved_cost = unserved_cost
+    problem.costs.value_of_time = value_of_time
+    problem.costs.unserved = unserved_cost
     problem.budget = budget
     problem.max_new = max_new
 

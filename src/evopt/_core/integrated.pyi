@@ -6,7 +6,6 @@ from evopt.data.integrated import IntegratedProblem, PooledLimits
 
 class _HasKernel(Protocol):
     kernel: Model
-    value_of_time: float
 
 class _Pools(Protocol):
     @property

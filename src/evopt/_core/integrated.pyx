@@ -4,6 +4,7 @@ from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
 from evopt._core.bridge cimport I32, I64, U8, Runtime, i32, i64, runtime, to_array, u8
+from evopt._core.costs cimport CostEvaluator, view_costs
 from evopt._core.options cimport ChargingModel, Evs, Model, view_evs
 from evopt._core.replay cimport Sites, view_sites  # no-cython-lint
 
@@ -23,7 +24,7 @@ cdef extern from "methods/integrated/search.hpp" namespace "evopt::integrated" n
     cdef cppclass IntegratedProblem(Sites):
         Evs evs
         I64 day_start
-        double daily_share, upkeep, value_of_time, unserved_cost
+        CostEvaluator costs
         Limits limits
         size_t most_options
 
@@ -68,10 +69,7 @@ cdef IntegratedProblem view_problem(pools, problem, limits) except *:
     view.evs = view_evs(problem.evs)
     view.day_start = i64(problem.day_start)
     view_sites(view, problem.sites, pools.pool_of)
-    view.daily_share = problem.sites.daily_share
-    view.unserved_cost = problem.unserved_cost
-    view.upkeep = problem.sites.daily_upkeep
-    view.value_of_time = pools.model.value_of_time
+    view.costs = view_costs(problem.costs)
     view.limits = view_limits(limits)
     view.most_options = problem.most_options
     return view

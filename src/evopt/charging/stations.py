@@ -8,12 +8,12 @@ import numpy as np
 from evopt.charging import replay
 from evopt.charging.options import ChargingModel
 from evopt.data.arrays import Floats, Indices
+from evopt.data.costs import CostEvaluator
 from evopt.data.options import Visits
 from evopt.data.sessions import SessionSums, count_by_hour
 from evopt.data.sites import Sites
 from evopt.data.summary import DailyCost, DayFigures, Minutes
 from evopt.data.travel import Day
-from evopt.scenario.methods import CostSettings
 
 REASONS = ("no site in reach", "one charge is not enough", "no open station")
 
@@ -39,7 +39,7 @@ class Stations:
     model: ChargingModel  # of `sites`
     candidates: ChargingModel  # of every site, to say why an EV goes unserved
     intervals: int
-    costs: CostSettings
+    costs: CostEvaluator
 
     def __len__(self) -> int:
         return len(self.chargers)
@@ -61,23 +61,17 @@ class Stations:
 
     def costs_by_station(self, outcome: Outcome) -> dict[str, Floats]:
         """The day's cost by part. Unserved EVs belong to no station."""
-        visits, value_of_time = outcome.visits, self.costs.value_of_time
-        stations, chargers = self.sites.capital(self.chargers)
-        upkeep = self.sites.daily_upkeep * self.chargers.astype(float)
-        return {
-            "stations": self.sites.daily_share * stations,
-            "chargers": self.sites.daily_share * chargers,
-            "charging": value_of_time * by_station(visits, len(self), visits.charge_h),
-            "detour": value_of_time * by_station(visits, len(self), visits.detour_h),
-            "queue": value_of_time * by_station(visits, len(self), outcome.wait_h),
-            **({"upkeep": upkeep} if self.sites.daily_upkeep else {}),
-        }
+        visits = outcome.visits
+        hours = (visits.charge_h, visits.detour_h, outcome.wait_h)
+        return self.costs.parts(
+            self.sites, self.chargers, *(by_station(visits, len(self), each) for each in hours)
+        )
 
     def totals(self, outcome: Outcome) -> DayFigures:
         """The day's figures, as the summary names them."""
         unserved = np.bincount(outcome.reason + 1, minlength=len(REASONS) + 1)[1:]
         parts = {part: float(each.sum()) for part, each in self.costs_by_station(outcome).items()}
-        parts["unserved"] = float(self.costs.unserved * unserved.sum())
+        parts["unserved"] = self.costs.of_unserved(float(unserved.sum()))
         cost = cast(DailyCost, parts | {"total": sum(parts.values())})
         served = len(outcome.day.evs) - int(unserved.sum())
         return {

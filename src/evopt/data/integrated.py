@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from evopt.data.arrays import Flags, Indices, Offsets
+from evopt.data.costs import CostEvaluator
 from evopt.data.limits import Limits
 from evopt.data.sites import Sites
 from evopt.data.travel import Evs
@@ -37,7 +38,7 @@ class IntegratedProblem:
     evs: Evs  # of all planning days, one day after another
     day_start: Offsets  # day d's EVs are [day_start[d], day_start[d + 1])
     sites: Sites
-    unserved_cost: float
+    costs: CostEvaluator
     limits: Limits = field(default_factory=Limits)
     most_options: int = 2**62  # that memory can hold, for all EVs together
 
@@ -48,8 +49,9 @@ class IntegratedProblem:
     @property
     def infeasibility_penalty(self) -> float:
         """Far more a day than any plan that is worth having could cost."""
-        sites, serving_none = self.sites, self.unserved_cost * len(self.evs) / self.days
-        return 100 * (1 + serving_none + float(sites.daily_cost(sites.min_chargers).sum()))
+        sites, serving_none = self.sites, self.costs.of_unserved(len(self.evs)) / self.days
+        every_site = float(self.costs.of_stations(sites, sites.min_chargers).sum())
+        return 100 * (1 + serving_none + every_site)
 
     def take(self, sites: Flags) -> Self:
         return replace(self, sites=self.sites.take(sites), limits=self.limits.take(sites))

@@ -45,8 +45,6 @@ class Sites:
     max_chargers: Indices  # NO_CAP where unlimited
     priority: Flags  # it is in a priority zone
     typed: Flags  # its power is one of [[charger.types]]
-    daily_share: float  # of capital, charged to each day
-    daily_upkeep: float  # of each charger, old or new
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -61,8 +59,7 @@ class Sites:
         return np.unique(self.ids, return_inverse=True)[1].astype(np.int32)
 
     def take(self, rows: Flags) -> Self:
-        columns = (column.name for column in fields(self) if column.type is not float)
-        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     def capital(self, chargers: Indices) -> tuple[Floats, Floats]:
         """New spending by site on (stations, chargers)."""
@@ -71,10 +68,6 @@ class Sites:
 
     def new_capital(self, chargers: Indices) -> Floats:
         return np.add(*self.capital(chargers))
-
-    def daily_cost(self, chargers: Indices) -> Floats:
-        """By site: capital and upkeep."""
-        return self.daily_share * self.new_capital(chargers) + self.daily_upkeep * chargers
 
     def count_new(self, chargers: Indices) -> int:
         return int(np.sum((chargers > 0) & ~self.exists))

@@ -97,11 +97,11 @@ def _only_options(instance: Instance, decision: Decision, jobs: int) -> tuple[Fl
     one_power[np.unique(instance.sites.parcel, return_index=True)[1]] = True
     alone = np.isinf(instance.model.only(one_power, jobs).options(evs, keep=1, jobs=jobs).rest_cost)
     next_cost = stations.model.options(evs, keep=1, jobs=jobs).rest_cost
-    paid = stations.costs.value_of_time * (visits.charge_h + visits.detour_h)
+    paid = stations.costs.of_time(visits.charge_h + visits.detour_h)
     saving = np.clip(next_cost - paid, 0, stations.costs.unserved)
     captive = by_station(visits, len(stations), alone.astype(float))
     saved_by_others = by_station(visits, len(stations), np.where(alone, 0, saving))
-    rests = (captive > 0) & (saved_by_others < sites.daily_share * sites.station_capital)
+    rests = (captive > 0) & (saved_by_others < stations.costs.of_capital(sites.station_capital))
     return captive, sites.ids[rests]
 
 
@@ -129,7 +129,7 @@ def _caution(decision: Decision) -> None:
             "can deliver. They need more chargers, or neighbours."
         )
     dearest_h = np.nanmax(outcome.visits.charge_h + outcome.visits.detour_h, initial=0)
-    if dearest_h * stations.costs.value_of_time > stations.costs.unserved:
+    if stations.costs.of_time(dearest_h) > stations.costs.unserved:
         warn(
             f"costs.unserved = {stations.costs.unserved:g} is less than some stops cost their "
             "drivers, so leaving them unserved would count as a saving. Consider raising it."

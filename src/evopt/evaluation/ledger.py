@@ -34,11 +34,12 @@ def ledger_of(stations: Stations, days: Floats, tariff: TariffSettings) -> pd.Da
     by_month = np.array_split(days[: months * _DAYS_A_MONTH, 1], months)
     billed_kw = np.mean([month.max(axis=0) for month in by_month], axis=0) / tariff.efficiency
     sold_kwh = 365 * days[:, 0].mean(axis=0)
+    yearly = stations.costs.for_days(365)
     costs = {
         "energy_cost": tariff.energy_per_kwh * sold_kwh / tariff.efficiency,
         "demand_charge": 12 * tariff.demand_per_kw_month * billed_kw,
-        "upkeep": 365 * sites.daily_upkeep * stations.chargers,
-        "capital_charge": 365 * sites.daily_share * sites.new_capital(stations.chargers),
+        "upkeep": yearly.of_upkeep(stations.chargers),
+        "capital_charge": yearly.of_capital(sites.new_capital(stations.chargers)),
     }
     revenue, cost = tariff.price_per_kwh * sold_kwh, np.sum(list(costs.values()), axis=0)
     return pd.DataFrame(

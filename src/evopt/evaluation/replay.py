@@ -132,7 +132,7 @@ def evaluate_stations(
         *costs.mean(axis=0)[:5],
         costs.sum(axis=1).mean(axis=0),
         ci95(costs.sum(axis=1)),
-        stations.sites.daily_upkeep * stations.chargers.astype(float),
+        stations.costs.of_upkeep(stations.chargers),
     )
     wait_min = 60 * mean_of(np.sum([day.wait_h for day in records], axis=0), arrivals)
     profile = (arrivals / len(records), wait_min, load.mean(axis=0))

@@ -35,11 +35,13 @@ def sizing_curves(decision: Decision, jobs: int) -> pd.DataFrame:
 
     all_h = np.sum(in_threads(waits_h, range(len(decision.outcomes)), jobs), axis=0)
     new_chargers = np.maximum(counts - sites.existing_chargers[:, None], 0)
-    charger_cost = sites.daily_share * sites.charger_capital[:, None] * new_chargers
-    charger_cost += sites.daily_upkeep * counts
-    per_wait_h = stations.costs.value_of_time / len(decision.outcomes)
+    costs = stations.costs
+    daily_cost = costs.of_capital(sites.charger_capital[:, None] * new_chargers)
+    daily_cost = (
+        daily_cost + costs.of_upkeep(counts) + costs.of_time(all_h / len(decision.outcomes))
+    )
     shown = wanted >= 1
     return pd.DataFrame(
         {"site": sites.ids[np.nonzero(shown)[0]], "chargers": counts[shown]}
-        | dict(zip(_QUEUES, (charger_cost + per_wait_h * all_h)[:, shown], strict=True))
+        | dict(zip(_QUEUES, daily_cost[:, shown], strict=True))
     )

@@ -118,13 +118,12 @@ def _replay(stations: Stations, working: Indices, day: Day, choice: Choice) -> _
         model=stations.model.only(is_open),
     )
     visits = choose(left.model, day.evs, left.chargers, choice, 1)
-    served, costs = visits.site >= 0, stations.costs
+    served = visits.site >= 0
     wait_h = waits_h(visits, left.chargers)[served]
     hours = wait_h.sum() + (visits.charge_h + visits.detour_h)[served].sum()
-    cost = stations.sites.daily_cost(stations.chargers).sum()
-    cost += costs.value_of_time * hours + costs.unserved * np.sum(~served)
+    cost = stations.costs.total(stations.sites, stations.chargers, hours, float(np.sum(~served)))
     station = np.flatnonzero(is_open).astype(np.int32)[visits.site[served]]
-    return _Replay(float(cost), len(day.evs), station, 60 * wait_h)
+    return _Replay(cost, len(day.evs), station, 60 * wait_h)
 
 
 def _figures(days: list[_Replay], stations: Stations, limit_min: float) -> dict[str, Any]:

@@ -8,11 +8,12 @@ import numpy as np
 from evopt.charging.options import ChargingModel
 from evopt.charging.stations import Stations
 from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.costs import CostEvaluator
 from evopt.data.inputs import Inputs
 from evopt.data.sites import Sites
 from evopt.data.traffic import TravelTimes
 from evopt.data.travel import Days
-from evopt.scenario import Scenario, fleet_of, intervals_of
+from evopt.scenario import Scenario, costs_of, fleet_of, intervals_of
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,10 @@ class Instance:
         )
         return cls(scenario, inputs, sites, times, days, model)
 
+    @property
+    def costs(self) -> CostEvaluator:
+        return costs_of(self.scenario)
+
     def only(self, sites: Flags, jobs: int) -> Self:
         return replace(self, sites=self.sites.take(sites), model=self.model.only(sites, jobs))
 
@@ -64,7 +69,7 @@ class Instance:
             model=self.model.only(built, jobs),
             candidates=self.model,
             intervals=intervals_of(self.scenario),
-            costs=self.scenario.costs,
+            costs=self.costs,
         )
 
 

@@ -68,10 +68,10 @@ def location_problem(instance: Instance, jobs: int, anneal: bool = True) -> Loca
     if max_new is not None:
         # An EV with no option stays out of the objective, as it does without a limit.
         has_option: Flags = np.diff(options.start) > 0
-        unserved_cost = np.where(has_option, float(instance.scenario.costs.unserved), 0.0)
+        unserved_cost = np.where(has_option, float(instance.costs.unserved), 0.0)
     return LocationProblem(
         options=options,
-        fixed_cost=sites.daily_share * sites.station_capital,
+        fixed_cost=instance.costs.of_capital(sites.station_capital),
         unserved_cost=unserved_cost,
         always_open=sites.exists,
         max_new=max_new,

@@ -2,6 +2,7 @@
 
 from evopt.scenario.scenario import (
     Scenario,
+    costs_of,
     file_of,
     fleet_of,
     follows_drivers,
@@ -14,6 +15,7 @@ from evopt.scenario.scenario import (
 
 __all__ = [
     "Scenario",
+    "costs_of",
     "file_of",
     "fleet_of",
     "follows_drivers",

@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from evopt.data.costs import CostEvaluator
 from evopt.data.sessions import SessionLog
 from evopt.data.travel import VehicleClass
 from evopt.scenario import overrides as dotted
@@ -339,6 +340,11 @@ def fleet_of(scenario: Scenario) -> tuple[VehicleClass, ...]:
             )
         )
     return tuple(fleet)
+
+
+def costs_of(scenario: Scenario) -> CostEvaluator:
+    costs = scenario.costs
+    return CostEvaluator(costs.daily_share, costs.upkeep / 365, costs.value_of_time, costs.unserved)
 
 
 def years_of(scenario: Scenario) -> list[Scenario]:

@@ -13,7 +13,7 @@ from evopt.scenario import intervals_of
 
 def enumerated(instance: Instance, jobs: int) -> Decision:
     scenario, sites, day = instance.scenario, instance.sites, instance.days.planning[0]
-    intervals = intervals_of(scenario)
+    intervals, costs = intervals_of(scenario), instance.costs
     check_size(sites.min_chargers, sites.max_chargers, sites.existing_chargers, len(day.evs))
     with stage("search", "Trying every combination of chargers"):
         options = instance.model.options(day.evs, jobs=jobs)
@@ -25,10 +25,10 @@ def enumerated(instance: Instance, jobs: int) -> Decision:
             stops.charge_h,
             intervals=intervals,
             interval_h=24 / intervals,
-            value_of_time=scenario.costs.value_of_time,
-            unserved_cost=scenario.costs.unserved,
-            station_cost=sites.daily_share * sites.station_capital,
-            charger_cost=sites.daily_share * sites.charger_capital + sites.daily_upkeep,
+            value_of_time=costs.value_of_time,
+            unserved_cost=costs.unserved,
+            station_cost=costs.of_capital(sites.station_capital),
+            charger_cost=costs.of_new_charger(sites.charger_capital),
             existing_chargers=sites.existing_chargers,
             min_chargers=sites.min_chargers,
             max_chargers=sites.max_chargers,
@@ -49,7 +49,7 @@ def enumerated(instance: Instance, jobs: int) -> Decision:
             stations.chargers[:, None],
             24 / intervals,
         )
-    upkeep = sites.daily_upkeep * int(sites.existing_chargers.sum())
+    upkeep = float(costs.of_upkeep(sites.existing_chargers.sum()))
     return Decision(
         "enumeration",
         stations,

@@ -47,11 +47,10 @@ def lower_bound(
     kept = undominated(every, pool_of, every.charger_capital, np.ones(len(every), bool))
     sites, start = every.take(kept), moved_to(start, kept, every, pool_of)
     model, problem = model.only(kept, jobs), problem.take(kept)
-    multiplier = capital_multiplier - sites.daily_share
+    multiplier = capital_multiplier - problem.costs.daily_share
+    costs = replace(problem.costs, daily_share=capital_multiplier)
 
-    charger_cost = np.where(
-        sites.exists, 0.0, capital_multiplier * sites.charger_capital + sites.daily_upkeep
-    )
+    charger_cost = np.where(sites.exists, 0.0, costs.of_new_charger(sites.charger_capital))
     surcharge = _peak_surcharge(model, problem, start, charger_cost, jobs)
     unallotted = np.maximum(charger_cost - surcharge.per_h * (surcharge.to_h - surcharge.from_h), 0)
 
@@ -67,8 +66,8 @@ def lower_bound(
     relaxed = LocationProblem(
         options=replace(rows, rest_cost=np.full(evs, np.inf)),
         fixed_cost=days
-        * (capital_multiplier * sites.station_capital + unallotted * sites.min_chargers),
-        unserved_cost=np.minimum(rows.rest_cost, problem.unserved_cost),
+        * (costs.of_capital(sites.station_capital) + unallotted * sites.min_chargers),
+        unserved_cost=np.minimum(rows.rest_cost, costs.unserved),
         always_open=sites.exists,
         max_new=_most_new(problem, problem.limits.budget if multiplier > 0 else math.inf),
     )
@@ -78,7 +77,7 @@ def lower_bound(
         relaxed, start=start, steps=steps, time_limit_s=time_limit_s, jobs=jobs
     )
     budget_worth = multiplier * problem.limits.budget if multiplier > 0 else 0.0
-    upkeep = sites.daily_upkeep * int(every.existing_chargers.sum())
+    upkeep = float(costs.of_upkeep(every.existing_chargers.sum()))
     return solution.lower_bound / days + upkeep - budget_worth, spread(solution.open, kept) > 0
 
 

@@ -30,7 +30,7 @@ def covering_start(
     sites, limits = problem.sites, problem.limits
     if sites.exists.all():
         return sites.exists
-    fixed = sites.daily_cost(sites.min_chargers)
+    fixed = problem.costs.of_stations(sites, sites.min_chargers)
     worth = _worth_to_drivers(model, problem, near_to, jobs)
     # Sites that serve the same drivers would each be credited with them.
     cost = np.where(near_to, fixed - worth, np.maximum(fixed - worth, fixed / 10)) * ~sites.exists
@@ -92,7 +92,7 @@ def _worth_to_drivers(
     """By site, a day: what drivers would lose without an open one, or gain by a closed one."""
     step = max(1, len(problem.evs) // _SAMPLED_EVS)
     evs = problem.evs.take(np.arange(0, len(problem.evs), step))
-    first, second = np.full((2, len(evs)), float(problem.unserved_cost))
+    first, second = np.full((2, len(evs)), float(problem.costs.unserved))
     worth = np.zeros(len(is_open))
     if is_open.any():
         best = model.only(is_open, jobs).options(evs, keep=1, jobs=jobs)

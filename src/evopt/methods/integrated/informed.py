@@ -146,7 +146,8 @@ class InformedSearch:
         owner = np.repeat(np.arange(len(changes)), [len(change) for change in changes])
         used = np.flatnonzero(by_pool[1:]).tolist()
         nearest = pools.model.drive_h(used, pools.pool_of[changed].tolist()).argmin(axis=1)
-        spent = sites.daily_cost(plan) - sites.daily_cost(self.chargers)
+        costs = self._problem.costs
+        spent = costs.of_stations(sites, plan) - costs.of_stations(sites, self.chargers)
         rise = np.bincount(owner, spent[changed])
         rise += np.bincount(owner[nearest], by_pool[1:][used], len(changes))
         plan = self.chargers

@@ -76,7 +76,7 @@ def integrated_problem(instance: Instance, days: Days) -> IntegratedProblem:
         evs=Evs.join([day.evs for day in days.planning]),
         day_start=np.cumsum([0, *(len(day.evs) for day in days.planning)]),
         sites=instance.sites,
-        unserved_cost=instance.scenario.costs.unserved,
+        costs=instance.costs,
         most_options=memory_bytes() // _BYTES_PER_OPTION,
     )
 

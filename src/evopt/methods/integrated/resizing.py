@@ -38,7 +38,9 @@ def resize_on_resampled_days(
     limits = (pools.total(limit)[:, None] for limit in (fewest, sites.max_chargers))
     counts = np.clip(pools.total(chargers[built])[:, None] + _CHANGES, *limits).astype(np.int32)
     by_site = np.array([pools.split(column, sites) for column in counts.T])
-    spent = [np.bincount(pools.pool_of, sites.daily_cost(z), count) for z in by_site]
+    spent = [
+        np.bincount(pools.pool_of, problem.costs.of_stations(sites, z), count) for z in by_site
+    ]
     chargers_cost: Floats = np.array(spent, dtype=np.float64).T
 
     day = np.repeat(np.arange(days, dtype=np.int32), np.diff(problem.day_start))
@@ -48,7 +50,7 @@ def resize_on_resampled_days(
     resamples = _RESAMPLED_DAYS // days
     mean_h = (drawn_h + resampled_waits_h(visits, counts, days, resamples, jobs)) / (resamples + 1)
     as_drawn, resampled = (
-        chargers_cost + model.value_of_time * waits_h / days for waits_h in (drawn_h, mean_h)
+        chargers_cost + problem.costs.of_time(waits_h) / days for waits_h in (drawn_h, mean_h)
     )
     best = resampled.argmin(axis=1)
 

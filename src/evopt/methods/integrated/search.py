@@ -57,7 +57,7 @@ def solve_integrated(
 ) -> IntegratedPlan:
     """Improve on the `start` sites, which must keep the limit on stations."""
     deadline = time.monotonic() + time_limit_s
-    sites, pool_of = problem.sites, model.pools.pool_of
+    sites, pool_of, daily_share = problem.sites, model.pools.pool_of, problem.costs.daily_share
     # A dearer site can be the better way to give the priority zones their share.
     uncapped = (sites.max_chargers >= NO_CAP) & ~(
         sites.priority & (problem.limits.priority_share > 0)
@@ -74,7 +74,7 @@ def solve_integrated(
             model, problem, sites, capital_multiplier, time_limit_s=half_left_s, jobs=jobs
         )
 
-    bound, relaxed = bound_at(sites.daily_share, start)
+    bound, relaxed = bound_at(daily_share, start)
     # The relaxation knows nothing of queues, and so cannot choose between powers.
     has_choices = len(np.unique(sites.parcel)) < len(sites)
     found = _search(model, problem, start if has_choices else relaxed, deadline, jobs)
@@ -85,9 +85,9 @@ def solve_integrated(
         nearest = np.append(among_open, -1).astype(np.int32)[pool_of_ev]
     if searched_bound and choice == "nearest":
         bound = max(bound, searched_bound)
-    elif capital_multiplier > sites.daily_share and cost < problem.infeasibility_penalty:
+    elif capital_multiplier > daily_share and cost < problem.infeasibility_penalty:
         # The relaxation buys few chargers, so a lower price than the plan's keeps its budget.
-        lower_multiplier = math.sqrt(capital_multiplier * sites.daily_share)
+        lower_multiplier = math.sqrt(capital_multiplier * daily_share)
         bound = max(bound, bound_at(lower_multiplier, chargers > 0)[0])
 
     if choice == "informed" and problem.limits.allow(sites, chargers):
@@ -95,7 +95,7 @@ def solve_integrated(
         search.descend(deadline)
         chargers, history = search.chargers, np.array(search.history)
         cost, timed_out = search.history[-1], timed_out or search.timed_out
-    elif problem.days > 1 and capital_multiplier == sites.daily_share and not searched_bound:
+    elif problem.days > 1 and capital_multiplier == daily_share and not searched_bound:
         chargers, extra_cost = resize_on_resampled_days(model, problem, chargers, nearest, jobs)
         cost += extra_cost
     # The two are summed in different orders, so a tight bound can pass the cost by rounding.

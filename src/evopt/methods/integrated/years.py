@@ -102,7 +102,7 @@ class Programme:
             time_limit_s=self.deadline - time.monotonic(),
             jobs=self.jobs,
         )
-        earlier = sites.daily_share * spent
+        earlier = problem.costs.of_capital(spent)
         return replace(
             found,
             chargers=spread(found.chargers, kept),

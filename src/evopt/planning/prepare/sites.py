@@ -63,8 +63,6 @@ def resolve_sites(
             table.zone
         ],
         typed=typed,
-        daily_share=costs.daily_share,
-        daily_upkeep=costs.upkeep / 365,
     )
 
 
