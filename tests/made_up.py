@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from evopt.data.limits import Limits
 from evopt.data.results import Results
 from evopt.data.sessions import SessionSums
 from evopt.scenario import Scenario
@@ -87,6 +88,7 @@ def results(stations=6, zones=25, *, existing=0, evaluated=True, xy=True, interv
         sizing_curves=pd.DataFrame(curves),
         history=pd.DataFrame(history),
         sessions=SessionSums(1, 0, 0, 0, 0, 0, np.arange(24.0) * stations, np.ones(10)),
+        limits=Limits(),
         log=None,
     )
 

@@ -9,7 +9,8 @@ from evopt.planning.prepare.travel_times import with_traffic
 
 def instance_of(scenario, jobs=1):
     area = read_area(scenario, jobs)
-    sites, times = check_plannable(scenario, area.inputs), with_traffic(scenario, area, jobs)
+    times = with_traffic(scenario, area, jobs)
+    sites = check_plannable(scenario, area.inputs, times)
     days = draw_days(scenario, area.inputs, times, jobs, [scenario])
     return Instance.of(scenario, area.inputs, sites, times, days, jobs)
 

@@ -48,7 +48,6 @@ def make(seed, limits, *, sites=4, evs=24, days=2, most=4):
         existing_chargers=existing,
         min_chargers=np.where(existing > 0, existing, 1 + on["minimum"]).astype(np.int32),
         max_chargers=rng.integers(2, most + 1, sites, np.int32),
-        priority=np.zeros(sites, bool),
         typed=np.zeros(sites, bool),
     )
     problem = IntegratedProblem(
@@ -139,6 +138,20 @@ def informed_price(case, problem, chargers):
         hours = visits.charge_h + visits.detour_h + replay.waits_h(visits, chargers[built])
         total += VALUE_OF_TIME * np.nansum(hours) + problem.costs.unserved * np.sum(visits.site < 0)
     return total / problem.days + daily_cost(problem, chargers)
+
+
+@pytest.mark.parametrize("choice", ["nearest", "informed"])
+def test_the_daily_cost_is_the_same_in_python_and_in_the_kernel(choice):
+    case, problem = make(3, "all", days=1)
+    problem = replace(problem, costs=replace(problem.costs, daily_upkeep=3.0))
+    found = solve_integrated(case.model, problem, problem.sites.exists, choice=choice)
+    built = found.chargers > 0
+    visits = replay.choose(case.model.only(built), problem.evs, found.chargers[built], choice, 1)
+    hours = visits.charge_h + visits.detour_h + replay.waits_h(visits, found.chargers[built])
+    unserved = np.sum(visits.site < 0)
+    assert unserved > 0 < problem.sites.new_capital(found.chargers).sum()
+    total = problem.costs.total(problem.sites, found.chargers, np.nansum(hours), unserved)
+    assert found.cost == pytest.approx(total, rel=1e-12)
 
 
 @pytest.mark.parametrize("limits", LIMITS)

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from evopt.data.targets import CapitalShare, Cover
 from evopt.methods.integrated.search import solve_integrated
 from tests.charging.charging_by_hand import Case, wrapped_queue_by_hand
 from tests.methods.test_integrated import (
@@ -19,8 +20,17 @@ from tests.methods.test_integrated import (
     search_alone,
 )
 
-TARGETS = ["wait", "coverage", "priority", "powers", "all"]
+TARGETS = ["wait", "coverage", "priority", "powers", "two covers", "all"]
+WORDS = {"name": "some_share", "label": "", "achievement": ""}
 LIMITS = ["none", "budget", "stations", "existing", "all"]
+
+
+def random_cover(rng, sites):
+    count = len(sites)
+    covers = (rng.random((count, 2 * count)) < 1.6 / count + 0.05)[sites.zone]
+    weights = rng.dirichlet(np.ones(2 * count))
+    share = weights[covers.any(axis=0)].sum() * rng.choice([0.6, 0.85, 1])
+    return Cover(share=share, weights=weights, covers=covers, **WORDS)
 
 
 def with_targets(seed, targets, limits, **size):
@@ -36,14 +46,12 @@ def with_targets(seed, targets, limits, **size):
     if on["wait"]:
         asked["p95_wait_min"] = float(rng.choice([0, 10, 25, 45]))
     if on["coverage"]:
-        near = (rng.random((count, 2 * count)) < 1.6 / count + 0.05)[sites.zone]
-        residents = rng.dirichlet(np.ones(2 * count))
-        most = residents[near.any(axis=0)].sum()
-        asked |= {"near": near, "residents": residents}
-        asked["coverage_share"] = most * rng.choice([0.6, 0.85, 1])
+        asked["covers"] = (random_cover(rng, sites),)
+    if targets == "two covers":
+        asked["covers"] = (random_cover(rng, sites), random_cover(rng, sites))
     if on["priority"]:
-        sites = replace(sites, priority=sites.zone % 3 == seed % 2)
-        asked["priority_share"] = float(rng.choice([0.4, 0.65, 0.9]))
+        share, counts = float(rng.choice([0.4, 0.65, 0.9])), sites.zone % 3 == seed % 2
+        asked["capital_share"] = CapitalShare(share=share, counts=counts, where="", **WORDS)
     costs = replace(problem.costs, daily_upkeep=float(rng.choice([0, 3])))
     return case, replace(problem, sites=sites, costs=costs, limits=replace(problem.limits, **asked))
 
@@ -69,6 +77,10 @@ def judge(case, problem):
             waits[place] += waits_h(tuple(sorted(queue)), count)
         return 60 * max((np.percentile(each, 95) for each in waits.values()), default=0)
 
+    def covered(cover, built):
+        items = enumerate(cover.weights)
+        return sum(weight for item, weight in items if any(cover.covers[s, item] for s in built))
+
     def meets(chargers):
         built = [site for site, count in enumerate(chargers) if count]
         spent = {
@@ -76,17 +88,13 @@ def judge(case, problem):
             + sites.charger_capital[site] * (chargers[site] - sites.existing_chargers[site])
             for site in built
         }
-        inside = sum(capital for site, capital in spent.items() if sites.priority[site])
-        covered = sum(
-            share
-            for zone, share in enumerate(limits.residents)
-            if any(limits.near[site, zone] for site in built)
-        )
+        target = limits.capital_share
+        inside = target and sum(capital for site, capital in spent.items() if target.counts[site])
         return (
             allowed(problem, chargers)
             and len({sites.ids[site] for site in built}) == len(built)
-            and inside >= limits.priority_share * sum(spent.values()) - 1e-6
-            and covered >= limits.coverage_share - 1e-9
+            and (not target or inside >= target.share * sum(spent.values()) - 1e-6)
+            and all(covered(cover, built) >= cover.share - 1e-9 for cover in limits.covers)
             and (
                 math.isinf(limits.p95_wait_min)
                 or longest_wait_min(chargers) <= limits.p95_wait_min + 1e-9
@@ -141,7 +149,7 @@ def test_larger_plans_break_nothing_cost_what_they_say_and_repeat(targets, limit
     assert (found.chargers.tolist(), found.cost) == (again.chargers.tolist(), again.cost)
 
 
-@pytest.mark.parametrize("targets", ["coverage", "priority", "powers"])
+@pytest.mark.parametrize("targets", ["coverage", "priority", "powers", "two covers"])
 def test_a_plan_for_informed_drivers_keeps_them_too(targets):
     for seed in range(4):
         case, problem = with_targets(seed, targets, "none")

@@ -96,7 +96,7 @@ class FewStations {
     const std::vector<OpenPool> open = sets_.pools(sites);
     if (!sets_.within_limits(sites, open)) return entry->second;
     const auto& chargers = (entry->second = surrogate_.estimate(open)).chargers;
-    entry->second.cost += sets_.coverage_penalty(open);
+    entry->second.cost += sets_.cover_penalty(open);
     surrogate_work_ += static_cast<double>(open.size() * (2000 + surrogate_.sampled() / 4)) +
                        100 * std::accumulate(chargers.begin(), chargers.end(), 0.0);
     return entry->second;

@@ -4,6 +4,14 @@
 
 namespace evopt::integrated {
 
+namespace {
+
+std::span<const std::int32_t> items_of(const Cover& cover, std::size_t pool) {
+  return cover.item.subspan(cover.start[pool], cover.start[pool + 1] - cover.start[pool]);
+}
+
+}  // namespace
+
 void Limits::check(std::size_t sites, std::size_t pools) const {
   require(budget >= 0 && infeasibility_penalty >= 0 && p95_wait_h >= 0 && wait_margin >= 0 &&
               priority_share >= 0 && priority_share <= 1,
@@ -11,11 +19,12 @@ void Limits::check(std::size_t sites, std::size_t pools) const {
   require(parcel_of.size() == sites && in_priority.size() == pools,
           "parcels are not by site, or priorities by pool");
   require_indices(parcel_of, sites, "a site has no parcel");
-  if (residents_to_cover <= 0) return;
-  require(cover_start.size() == pools + 1 && cover_start.front() == 0 &&
-              std::ranges::is_sorted(cover_start) && cover_start.back() == std::ssize(cover_zone),
-          "the zones covered are not by pool");
-  require_indices(cover_zone, residents.size(), "a zone covered is unknown");
+  for (const Cover& cover : covers) {
+    require(cover.wanted > 0 && cover.start.size() == pools + 1 && cover.start.front() == 0 &&
+                std::ranges::is_sorted(cover.start) && cover.start.back() == std::ssize(cover.item),
+            "a cover asks for nothing, or its items are not by pool");
+    require_indices(cover.item, cover.weight.size(), "an item that is covered is unknown");
+  }
 }
 
 double Limits::worth(Multipliers multipliers, double daily_share) const {
@@ -36,43 +45,46 @@ double Limits::wait_penalty(std::vector<double>& wait_h) const {
   return penalty(*below + (place - std::floor(place)) * (next - *below) - p95_wait_h);
 }
 
-Coverage::Coverage(const Limits& limits) : limits_(limits) {
-  if (limits.residents_to_cover <= 0) return;
-  pools_.resize(limits.residents.size());
-  sum_.resize(limits.residents.size());
-  covered_alone_.resize(limits.cover_start.size() - 1);
-}
-
-std::span<const std::int32_t> Coverage::zones_of(std::size_t pool) const {
-  const auto start = limits_.cover_start;
-  return limits_.cover_zone.subspan(start[pool], start[pool + 1] - start[pool]);
-}
-
-void Coverage::count(std::size_t pool, std::int32_t step) {
-  if (limits_.residents_to_cover <= 0) return;
-  const auto tally = [&](std::int32_t zone, std::int64_t residents) {
-    if (pools_[zone] > 0) covered_ += residents;
-    if (pools_[zone] == 1) covered_alone_[sum_[zone]] += residents;
-  };
-  for (const std::int32_t zone : zones_of(pool)) {
-    tally(zone, -limits_.residents[zone]);
-    pools_[zone] += step;
-    sum_[zone] += step * static_cast<std::int64_t>(pool);
-    tally(zone, limits_.residents[zone]);
+CoverTally::CoverTally(const Limits& limits) : limits_(limits) {
+  for (const Cover& cover : limits.covers) {
+    const std::vector<std::int64_t> by_item(cover.weight.size()), by_pool(cover.start.size() - 1);
+    counts_.push_back({by_item, by_item, by_pool});
   }
 }
 
-double Coverage::penalty(std::int32_t out, std::int32_t in) const {
-  const std::int64_t wanted = limits_.residents_to_cover;
-  if (wanted <= 0) return 0;
-  std::int64_t covered = covered_ - (out < 0 ? 0 : covered_alone_[out]);
-  if (in >= 0 && covered < wanted) {
-    for (const std::int32_t zone : zones_of(in)) {
-      const bool bare = pools_[zone] == 0 || (pools_[zone] == 1 && sum_[zone] == out);
-      if (bare) covered += limits_.residents[zone];
+void CoverTally::count(std::size_t pool, std::int32_t step) {
+  for (std::size_t at = 0; at < counts_.size(); ++at) {
+    const Cover& cover = limits_.covers[at];
+    Counts& counts = counts_[at];
+    const auto tally = [&](std::int32_t item, std::int64_t weight) {
+      if (counts.pools[item] > 0) counts.covered += weight;
+      if (counts.pools[item] == 1) counts.covered_alone[counts.sum[item]] += weight;
+    };
+    for (const std::int32_t item : items_of(cover, pool)) {
+      tally(item, -cover.weight[item]);
+      counts.pools[item] += step;
+      counts.sum[item] += step * static_cast<std::int64_t>(pool);
+      tally(item, cover.weight[item]);
     }
   }
-  return limits_.penalty(static_cast<double>(wanted - covered) / static_cast<double>(wanted));
+}
+
+double CoverTally::penalty(std::int32_t out, std::int32_t in) const {
+  double total = 0;
+  for (std::size_t at = 0; at < counts_.size(); ++at) {
+    const Cover& cover = limits_.covers[at];
+    const Counts& counts = counts_[at];
+    std::int64_t covered = counts.covered - (out < 0 ? 0 : counts.covered_alone[out]);
+    if (in >= 0 && covered < cover.wanted) {
+      for (const std::int32_t item : items_of(cover, in)) {
+        const std::int64_t pools = counts.pools[item];
+        if (pools == 0 || (pools == 1 && counts.sum[item] == out)) covered += cover.weight[item];
+      }
+    }
+    total += limits_.penalty(static_cast<double>(cover.wanted - covered) /
+                             static_cast<double>(cover.wanted));
+  }
+  return total;
 }
 
 }  // namespace evopt::integrated

@@ -1,6 +1,7 @@
-// What a plan must keep. No set of sites that breaks the budget or the limit on stations is ever
-// priced. A target is kept by its price: missing one adds more to the objective than any plan
-// costs, and more the further it is missed, so every search is led to plans that meet them all.
+// What a plan must keep. The budget and the limit on stations are hard: no set of sites that breaks
+// one is ever evaluated. Targets are kept by a big-M penalty: missing one adds more to the
+// objective than any plan costs, and more the further it is missed, so every search is led to meet
+// them all.
 #pragma once
 
 #include <cstdint>
@@ -11,30 +12,38 @@
 
 namespace evopt::integrated {
 
-// A day, for each unit of capital spent, and for each unit that the priority zones are short.
+// Lagrange multipliers, in money a day: for each unit of capital that is spent, and for each unit
+// by which the priority pools fall short of their share.
 struct Multipliers {
   double capital = 0, priority = 0;
 };
 
+// A partial set cover: the items that open pools cover must weigh at least `wanted`. Weights are
+// whole numbers, so that their sums are the same in any order.
+struct Cover {
+  std::span<const std::int64_t> start;  // pool p covers the items [start[p], start[p + 1])
+  std::span<const std::int32_t> item;
+  std::span<const std::int64_t> weight;  // by item
+  std::int64_t wanted = 0;
+};
+
+// Every limit and target of one search.
 struct Limits {
   double budget = options::kNever;
   std::size_t max_new = 0;
   std::span<const std::int32_t> parcel_of;  // by site; a parcel holds one station
 
+  // At least this share of new capital must be spent in the pools that are `in_priority`.
   double priority_share = 0;
-  double priority_credit = 0;                 // capital that the zones are ahead by already
+  double priority_credit = 0;                 // capital by which they are ahead already
   std::span<const std::uint8_t> in_priority;  // by pool
 
   double p95_wait_h = options::kNever;
   double wait_margin = 0;  // in standard deviations of a count of long waits
 
-  // Pool p covers the zones [cover_start[p], cover_start[p + 1]). Residents are whole numbers, so
-  // that their sums are the same in any order.
-  std::span<const std::int64_t> cover_start, residents;
-  std::span<const std::int32_t> cover_zone;
-  std::int64_t residents_to_cover = 0;
+  std::vector<Cover> covers;
 
-  double infeasibility_penalty = 0;  // a day
+  double infeasibility_penalty = 0;  // the big M, in money a day
 
   void check(std::size_t sites, std::size_t pools) const;
 
@@ -59,25 +68,30 @@ struct Limits {
   double wait_penalty(std::vector<double>& wait_h) const;
 };
 
-// The residents near some open pool.
-class Coverage {
+// Keeps count of what the open pools cover, so that the penalty for any move is quick to find.
+class CoverTally {
  public:
-  explicit Coverage(const Limits& limits);
+  explicit CoverTally(const Limits& limits);
 
   void open(std::size_t pool) { count(pool, 1); }
   void close(std::size_t pool) { count(pool, -1); }
-  // Were one pool closed and another opened; either may be -1.
+  // For all the covers, if one pool were closed and another opened. Either may be -1.
   double penalty(std::int32_t out = -1, std::int32_t in = -1) const;
 
  private:
-  std::span<const std::int32_t> zones_of(std::size_t pool) const;
+  // The counts for one cover.
+  struct Counts {
+    // By item: how many open pools cover it, and the sum of their numbers. Where there is only one,
+    // the sum says which.
+    std::vector<std::int64_t> pools, sum;
+    std::vector<std::int64_t> covered_alone;  // by pool: the weight that no other covers
+    std::int64_t covered = 0;
+  };
+
   void count(std::size_t pool, std::int32_t step);
 
   const Limits& limits_;
-  // By zone: how many pools cover it, and the sum of their numbers, which names a lone one.
-  std::vector<std::int64_t> pools_, sum_;
-  std::vector<std::int64_t> covered_alone_;  // by pool
-  std::int64_t covered_ = 0;
+  std::vector<Counts> counts_;  // by cover
 };
 
 }  // namespace evopt::integrated

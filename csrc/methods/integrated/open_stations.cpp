@@ -24,7 +24,7 @@ OpenStations::OpenStations(const options::ChargingModel& model, const Integrated
       stations_(model.sites()),
       members_(model.sites()),
       open_(open.begin(), open.end()),
-      coverage_(problem.limits),
+      covers_(problem.limits),
       per_day_(1 / static_cast<double>(problem.days())) {
   for (std::size_t day = 0; day < problem.days(); ++day) {
     std::fill(day_.begin() + problem.day_start[day], day_.begin() + problem.day_start[day + 1],
@@ -36,7 +36,7 @@ OpenStations::OpenStations(const options::ChargingModel& model, const Integrated
     if (is_open(site)) stations_[problem.pool_of[site]].emplace();
   }
   for (std::size_t pool = 0; pool < pools(); ++pool) {
-    if (serves(pool)) coverage_.open(pool);
+    if (serves(pool)) covers_.open(pool);
   }
   std::vector<std::int32_t> everyone =
       options::listing_order(problem.evs, model.blocks().is_packed());
@@ -197,9 +197,9 @@ Shift OpenStations::shift(Move move) const {
 }
 
 double OpenStations::penalty_change(Move move) const {
-  if (problem_.limits.residents_to_cover <= 0) return 0;
+  if (problem_.limits.covers.empty()) return 0;
   const Move pools = pools_of(move);
-  return coverage_.penalty(pools.out, pools.in) - coverage_.penalty();
+  return covers_.penalty(pools.out, pools.in) - covers_.penalty();
 }
 
 Trial OpenStations::trial(Move move, Multipliers multipliers) const {
@@ -208,7 +208,7 @@ Trial OpenStations::trial(Move move, Multipliers multipliers) const {
   };
   std::vector<Change> changes(stations_.size());
   const Move pools = pools_of(move);
-  Trial result{move, pools, {}, 0, coverage_.penalty(pools.out, pools.in)};
+  Trial result{move, pools, {}, 0, covers_.penalty(pools.out, pools.in)};
   if (pools.in >= 0) {
     for (const Listing& listing : listings_[pools.in]) {
       const Choice& choice = choices_[listing.ev];
@@ -278,9 +278,9 @@ void OpenStations::apply(Trial trial) {
   if (trial.move.in >= 0) open_[trial.move.in] = 1;
   if (trial.pools.out >= 0) {
     stations_[trial.pools.out].reset();
-    coverage_.close(trial.pools.out);
+    covers_.close(trial.pools.out);
   }
-  if (trial.pools.in >= 0) coverage_.open(trial.pools.in);
+  if (trial.pools.in >= 0) covers_.open(trial.pools.in);
   for (Station& changed : trial.stations) {
     const std::size_t pool = changed.pool();
     stations_[pool] = std::move(changed);

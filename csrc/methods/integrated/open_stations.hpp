@@ -20,7 +20,7 @@ struct Trial {
   Move move, pools;  // the second: the pools that it closes and opens
   std::vector<Station> stations;
   double travel_change = 0;  // charging, detours and unserved EVs, a day
-  double penalty = 0;        // for the coverage after it
+  double penalty = 0;        // for the covers that are missed after it
 };
 
 // What a move does to drivers, short of simulating any queue.
@@ -36,8 +36,8 @@ class OpenStations {
 
   bool is_open(std::size_t site) const { return open_[site] != 0; }
   std::vector<std::int32_t> new_sites() const { return problem_.new_sites(open_); }
-  // What does not depend on the chargers: travel, and any penalty for coverage.
-  double siting_cost() const { return travel_cost_ + coverage_.penalty(); }
+  // What does not depend on the chargers: travel, and any penalty for a missed cover.
+  double siting_cost() const { return travel_cost_ + covers_.penalty(); }
   double siting_cost(const Trial& after) const {
     return travel_cost_ + after.travel_change + after.penalty;
   }
@@ -99,7 +99,7 @@ class OpenStations {
   std::vector<std::optional<Station>> stations_;    // by pool
   std::vector<std::vector<std::int32_t>> members_;  // by pool
   std::vector<std::uint8_t> open_;                  // by site
-  Coverage coverage_;
+  CoverTally covers_;
   double per_day_, travel_cost_ = 0;
 };
 

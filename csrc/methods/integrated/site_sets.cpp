@@ -39,10 +39,10 @@ bool SiteSets::within_limits(const SiteSet& sites, std::span<const OpenPool> ope
   return capital <= problem_.limits.budget && problem_.has_room_for(sites);
 }
 
-double SiteSets::coverage_penalty(std::span<const OpenPool> open) const {
-  Coverage coverage(problem_.limits);
-  for (const OpenPool& it : open) coverage.open(it.pool);
-  return coverage.penalty();
+double SiteSets::cover_penalty(std::span<const OpenPool> open) const {
+  CoverTally covers(problem_.limits);
+  for (const OpenPool& it : open) covers.open(it.pool);
+  return covers.penalty();
 }
 
 Allocation SiteSets::price(const SiteSet& sites, const Allocation& guess,
@@ -88,7 +88,7 @@ Allocation SiteSets::price(const SiteSet& sites, const Allocation& guess,
   }
   Allocation sized = allocate(pointers(stations), problem_.limits, problem_.costs.daily_share,
                               guess.multipliers.capital);
-  sized.cost += travel_cost / static_cast<double>(problem_.days()) + coverage_penalty(open);
+  sized.cost += travel_cost / static_cast<double>(problem_.days()) + cover_penalty(open);
   return sized;
 }
 

@@ -20,7 +20,7 @@ class SiteSets {
   // The pools that are open with these sites and the existing ones, in order.
   std::vector<OpenPool> pools(const SiteSet& sites) const;
   bool within_limits(const SiteSet& sites, std::span<const OpenPool> open) const;
-  double coverage_penalty(std::span<const OpenPool> open) const;
+  double cover_penalty(std::span<const OpenPool> open) const;
 
   // The whole cost and the chargers by pool, found sooner from a `guess` of them. The sites must be
   // within the limits. Threads may call this together.

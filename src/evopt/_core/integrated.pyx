@@ -13,13 +13,18 @@ cdef extern from "methods/integrated/search.hpp" namespace "evopt::integrated" n
     cdef cppclass Multipliers:
         double capital
 
+    cdef cppclass Cover:
+        I64 start, weight
+        I32 item
+        int64_t wanted
+
     cdef cppclass Limits:
-        double budget, priority_share, priority_credit, p95_wait_h, wait_margin, infeasibility_penalty
+        double budget, priority_share, priority_credit, p95_wait_h, wait_margin
+        double infeasibility_penalty
         size_t max_new
-        I32 parcel_of, cover_zone
+        I32 parcel_of
         U8 in_priority
-        I64 cover_start, residents
-        int64_t residents_to_cover
+        vector[Cover] covers
 
     cdef cppclass IntegratedProblem(Sites):
         Evs evs
@@ -53,13 +58,16 @@ cdef extern from "methods/integrated/informed_days.hpp" namespace "evopt::integr
 
 cdef Limits view_limits(limits) except *:
     cdef Limits view
+    cdef Cover cover
     view.budget, view.max_new = limits.budget, limits.max_new
     view.parcel_of = i32(limits.parcel_of)
     view.priority_share, view.priority_credit = limits.priority_share, limits.priority_credit
     view.in_priority = u8(limits.in_priority)
     view.p95_wait_h, view.wait_margin = limits.p95_wait_h, limits.wait_margin
-    view.cover_start, view.cover_zone = i64(limits.cover_start), i32(limits.cover_zone)
-    view.residents, view.residents_to_cover = i64(limits.residents), limits.residents_to_cover
+    for each in limits.covers:
+        cover.start, cover.item = i64(each.start), i32(each.item)
+        cover.weight, cover.wanted = i64(each.weight), each.wanted
+        view.covers.push_back(cover)
     view.infeasibility_penalty = limits.infeasibility_penalty
     return view
 

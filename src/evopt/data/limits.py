@@ -1,55 +1,49 @@
 """Every limit and target that a plan must keep, and how any plan stands against them."""
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.sites import Sites
+from evopt.data.targets import CapitalShare, Cover, Standing, Target
 
-BUDGET, MAX_STATIONS = "plan.budget", "plan.max_stations"
-WAIT, COVERAGE, PRIORITY = (
-    "targets.p95_wait_min",
-    "targets.coverage_share",
-    "targets.priority_share",
-)
-_ROUNDING = 1e-9
-
-
-class Standing(NamedTuple):
-    key: str
-    asked: float
-    reached: float  # NaN where there is nothing to measure, which breaks nothing
-
-    @property
-    def met(self) -> bool:
-        if self.key in (COVERAGE, PRIORITY):
-            return not self.reached < self.asked - _ROUNDING
-        return not self.reached > self.asked * (1 + 1e-12) + _ROUNDING
+BUDGET, MAX_STATIONS, WAIT = "plan.budget", "plan.max_stations", "targets.p95_wait_min"
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The defaults ask for nothing."""
+    """The constraints on a plan. The defaults ask for nothing."""
 
     budget: float = math.inf
     max_new: float = math.inf  # stations
     p95_wait_min: float = math.inf
-    # Where days are sampled, long waits must be fewer by this many times the root of their count.
+    # Sampled days can be lucky, so a station's count of long waits must stay under one in twenty by
+    # a safety margin: this many times the root of that count.
     wait_margin: float = 0
-    priority_share: float = 0
-    priority_credit: float = 0  # capital by which earlier years left those zones ahead
-    coverage_share: float = 0
-    residents: Floats = field(default_factory=lambda: np.zeros(0))  # shares, by zone
-    near: Flags | None = None  # sites x zones: within the drive that counts as covered
+    covers: tuple[Cover, ...] = ()
+    capital_share: CapitalShare | None = None  # the search has a multiplier for only one
+
+    @property
+    def targets(self) -> tuple[Target, ...]:
+        """Those on where stations stand, including any that is only reported."""
+        return (*self.covers, *([self.capital_share] if self.capital_share else []))
+
+    @property
+    def asked_covers(self) -> tuple[Cover, ...]:
+        return tuple(cover for cover in self.covers if cover.share)
 
     def without_targets(self) -> Self:
-        return replace(self, p95_wait_min=math.inf, priority_share=0, coverage_share=0)
+        return replace(self, p95_wait_min=math.inf, covers=(), capital_share=None)
 
     def take(self, sites: Flags) -> Self:
-        return replace(self, near=None if self.near is None else self.near[sites])
+        return replace(
+            self,
+            covers=tuple(cover.take(sites) for cover in self.covers),
+            capital_share=self.capital_share and self.capital_share.take(sites),
+        )
 
     def after(self, sites: Sites, built: Indices) -> Self:
         """What is left of them once these chargers stand."""
@@ -58,25 +52,28 @@ class Limits:
             self,
             budget=max(0.0, self.budget - capital.sum()),
             max_new=self.max_new - sites.count_new(built),
-            priority_credit=self.priority_credit
-            + float(capital @ (sites.priority - self.priority_share)),
+            capital_share=self.capital_share and self.capital_share.after(capital),
         )
 
     def standings(self, sites: Sites, chargers: Indices) -> list[Standing]:
-        """Those that are set, but for the wait, which takes a simulation."""
+        """For each that is set, except the wait, which takes a simulation."""
         capital, found = sites.new_capital(chargers), []
         if math.isfinite(self.budget):
-            found.append(Standing(BUDGET, self.budget, float(capital.sum())))
+            spent = float(capital.sum())
+            words = f"cost {spent:,.0f}, which is over {BUDGET} ({self.budget:,.0f})"
+            found.append(Standing(BUDGET, self.budget, spent, words))
         if math.isfinite(self.max_new):
-            found.append(Standing(MAX_STATIONS, self.max_new, sites.count_new(chargers)))
-        if self.near is not None:
-            covered = self.residents[self.near[chargers > 0].any(axis=0)].sum()
-            found.append(Standing(COVERAGE, self.coverage_share, min(1.0, float(covered))))
-        if self.priority_share:
-            inside = capital[sites.priority].sum() + self.priority_credit
-            share = inside / capital.sum() if capital.any() else math.nan
-            found.append(Standing(PRIORITY, self.priority_share, float(share)))
-        return found
+            new, most = sites.count_new(chargers), self.max_new
+            words = f"include {new:,} new ones, which are more than {MAX_STATIONS} ({most:,})"
+            found.append(Standing(MAX_STATIONS, most, new, words))
+        found += [cover.standing(chargers) for cover in self.covers]
+        return found + ([self.capital_share.standing(capital)] if self.capital_share else [])
+
+    def wait_standing(self, waits_min: Floats) -> Standing:
+        """From each station's 95th-percentile wait."""
+        worst = float(waits_min.max(initial=0))
+        words = f"have a 95th-percentile wait of up to {worst:.1f} minutes, over {WAIT}"
+        return Standing(WAIT, self.p95_wait_min, worst, f"{words} ({self.p95_wait_min:g})")
 
     def allow(self, sites: Sites, chargers: Indices) -> bool:
         parcels = sites.parcel[chargers > 0]
@@ -88,5 +85,6 @@ class Limits:
         """One station's 95th percentile, or the higher one that the margin calls for."""
         if not len(wait_h):
             return 0.0
+        # If n long waits are allowed, then n + margin x root(n) is a twentieth of the EVs.
         root = (math.sqrt(self.wait_margin**2 + 0.2 * len(wait_h)) - self.wait_margin) / 2
         return 60 * float(np.quantile(wait_h, 1 - root**2 / len(wait_h)))

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
 from evopt.data.arrays import Floats, Shapes
+from evopt.data.limits import Limits
 from evopt.data.sessions import SessionLog, SessionSums
 from evopt.data.streets import Streets
 from evopt.data.summary import Summary
@@ -51,6 +52,7 @@ class Results(MapLayers):
     history: "DataFrame"
     sessions: SessionSums  # of the evaluation, or else of the day shown
     log: SessionLog | None
+    limits: Limits  # for the words that describe each target
     estimated_trips: Trips | None = None
     # Each only where its setting is used.
     phases: "DataFrame | None" = None

@@ -43,7 +43,6 @@ class Sites:
     existing_chargers: Indices
     min_chargers: Indices  # if open, existing ones included; at least 1
     max_chargers: Indices  # NO_CAP where unlimited
-    priority: Flags  # it is in a priority zone
     typed: Flags  # its power is one of [[charger.types]]
 
     def __len__(self) -> int:

@@ -1,6 +1,6 @@
 """Judges a decision: on fresh days, against building nothing, and for signs of trouble."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ from evopt._journal import assume, stage, warn
 from evopt._words import listing
 from evopt.charging.stations import by_station, session_sums
 from evopt.data.arrays import Floats, Labels
+from evopt.data.limits import Limits
 from evopt.data.sessions import SessionSums
 from evopt.data.summary import CalibrationFigures, DayFigures, TargetFigures, WithoutTargets
 from evopt.evaluation.access import Access, access_of, stops_by_home
@@ -20,6 +21,7 @@ from evopt.evaluation.sizing_curves import sizing_curves
 from evopt.evaluation.targets import target_figures, without_targets
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
+from evopt.methods.limits import limits_of
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Assessment:
     only_option_evs: Floats  # by station
     only_option_stations: Labels
     sizing_curves: pd.DataFrame
+    limits: Limits
     targets: dict[str, TargetFigures] | None
     without_targets: WithoutTargets | None
     access: Access
@@ -62,6 +65,7 @@ def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
         calibration = compare_with_log(instance, sessions)
         only_options = _only_options(instance, decision, jobs)
         by_year = [*_earlier_years(instance, decision, jobs), evaluation]
+        limits = limits_of(replace(instance, sites=stations.sites))
         return Assessment(
             evaluation,
             build_nothing,
@@ -69,7 +73,8 @@ def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
             calibration,
             *only_options,
             sizing_curves(decision, jobs),
-            target_figures(instance, decision, evaluation),
+            limits,
+            target_figures(instance, limits, decision, evaluation),
             without_targets(instance, decision, by_year, jobs),
             access_of(instance, stations, observed[0].mean(axis=0)),
             ledger_of(stations, observed[1], tariff) if tariff else None,

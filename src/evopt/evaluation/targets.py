@@ -3,30 +3,31 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from evopt._journal import warn
 from evopt.charging.stations import Outcome, Stations
-from evopt.data.limits import BUDGET, COVERAGE, WAIT, Standing
+from evopt.data.limits import WAIT, Limits
 from evopt.data.summary import TargetFigures, WithoutTargets
+from evopt.data.targets import is_within
 from evopt.data.travel import Days
 from evopt.evaluation.replay import Evaluation, evaluate_stations
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
 from evopt.methods.integrated.years import year_weights
-from evopt.methods.limits import limits_of, long_waits_min, shortfall
-from evopt.scenario.programme import Year
+from evopt.methods.limits import long_waits_min
+from evopt.scenario.programme import Year, shares_of
 
 _STATIONS_WITHIN = 0.9  # on fresh days; fewer is worth a warning
 
 
 def target_figures(
-    instance: Instance, decision: Decision, evaluation: Evaluation | None
+    instance: Instance, limits: Limits, decision: Decision, evaluation: Evaluation | None
 ) -> dict[str, TargetFigures] | None:
-    """It also warns of each limit that a proposal breaks."""
+    """`limits` are for the decision's stations. It also warns of each that a proposal breaks."""
     scenario, stations = instance.scenario, decision.stations
-    limits = limits_of(replace(instance, sites=stations.sites))
     if scenario.years and decision.model == "given":
         _warn_of_years(scenario.years, float(stations.sites.new_capital(stations.chargers).sum()))
     standings = limits.standings(stations.sites, stations.chargers)
@@ -37,21 +38,18 @@ def target_figures(
         )
         if decision.model == "given" and fresh_min is not None:
             waits_min = fresh_min
-        standings.append(Standing(WAIT, limits.p95_wait_min, float(waits_min.max(initial=0))))
+        standings.append(limits.wait_standing(waits_min))
 
     figures: dict[str, TargetFigures] = {}
+    details = {target.name: target.details for target in limits.targets}
     for each in standings:
         if not each.met:
-            warn(f"These stations {shortfall(each, scenario.targets.coverage_min)}.")
+            warn(f"These stations {each.shortfall}.")
         table, name = each.key.split(".")
         if table == "targets":
-            figures[name] = {
-                "asked": getattr(scenario.targets, name),
-                "reached": None if math.isnan(each.reached) else each.reached,
-                "met": each.met,
-            }
-        if each.key == COVERAGE:
-            figures[name]["within_min"] = scenario.targets.coverage_min or 0
+            reached = None if math.isnan(each.reached) else each.reached
+            own = {"asked": getattr(scenario.targets, name), "reached": reached, "met": each.met}
+            figures[name] = cast(TargetFigures, own | details.get(name, {}))
         if each.key == WAIT and fresh_min is not None:
             figures[name]["eval_stations_within"] = within = int(np.sum(fresh_min <= each.asked))
             if each.met and within < _STATIONS_WITHIN * len(stations):
@@ -64,9 +62,9 @@ def target_figures(
 
 def _warn_of_years(years: Sequence[Year], spent: float) -> None:
     budgets = [math.inf if year.budget is None else year.budget for year in years]
-    if not Standing(BUDGET, total := sum(budgets), spent).met:
+    if not is_within(spent, total := sum(budgets)):
         warn(f"These stations cost {spent:,.0f}, over the budgets of [[years]] ({total:,.0f}).")
-    elif not Standing(BUDGET, budgets[0], spent).met:
+    elif not is_within(spent, budgets[0]):
         warn(
             f"These stations are taken as built in {years[0].year}, but cost {spent:,.0f}, over "
             f"that year's budget ({budgets[0]:,.0f})."
@@ -84,9 +82,9 @@ def without_targets(
 ) -> WithoutTargets | None:
     """The plan that there would be, on the days that this one is judged on, in each year."""
     scenario = instance.scenario
-    targets, settings = scenario.targets, scenario.evaluation
-    asked = targets.p95_wait_min, targets.coverage_share, targets.priority_share
-    if decision.model == "given" or asked == (None, None, None):
+    settings = scenario.evaluation
+    is_asked = scenario.targets.p95_wait_min is not None or shares_of(scenario.targets)
+    if decision.model == "given" or not is_asked:
         return None
 
     def daily_cost(stations: Stations, days: Days, known: Evaluation | None) -> float:

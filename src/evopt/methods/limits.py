@@ -1,4 +1,4 @@
-"""A scenario's limits and targets for one instance, and the words for a plan that misses one."""
+"""A scenario's limits and targets for one instance."""
 
 import math
 from collections.abc import Sequence
@@ -8,13 +8,14 @@ import numpy as np
 
 from evopt._errors import InputError
 from evopt.charging.stations import Outcome, Stations, grouped
-from evopt.data.arrays import Flags, Floats
+from evopt.data.arrays import Floats
 from evopt.data.inputs import Inputs
-from evopt.data.limits import BUDGET, COVERAGE, MAX_STATIONS, WAIT, Limits, Standing
+from evopt.data.limits import BUDGET, Limits
 from evopt.data.sites import Sites
 from evopt.data.traffic import TravelTimes
 from evopt.data.travel import Days
-from evopt.methods.instance import Instance, drive_h
+from evopt.methods import constraints
+from evopt.methods.instance import Instance
 from evopt.scenario import Scenario
 
 # Long waits come in bursts, so their count varies by several times its root between samples.
@@ -23,43 +24,50 @@ _DAYS_JUDGED = 20  # a target should be seen to hold on about a month's weekdays
 
 
 def limits_of(instance: Instance) -> Limits:
-    plan, targets = instance.scenario.plan, instance.scenario.targets
-    near = None
-    if targets.coverage_min is not None:
-        near = _is_near(instance.drive_h(instance.sites), targets.coverage_min)
+    limits = limits_at(instance.scenario, instance.inputs, instance.times, instance.sites)
+    return replace(limits, wait_margin=_wait_margin(instance.days))
+
+
+def limits_at(scenario: Scenario, inputs: Inputs, times: TravelTimes, sites: Sites) -> Limits:
+    """Without the margin on waits, which depends on the days that are drawn."""
+    plan, targets = scenario.plan, scenario.targets
+    covers = (define(targets, inputs, times, sites) for define in constraints.COVERS)
     return Limits(
-        budget=_or_none(plan.budget),
-        max_new=_or_none(plan.max_stations),
-        p95_wait_min=_or_none(targets.p95_wait_min),
-        wait_margin=_wait_margin(instance.days),
-        priority_share=targets.priority_share or 0,
-        coverage_share=targets.coverage_share or 0,
-        residents=instance.inputs.residents(),
-        near=near,
+        budget=_or_unlimited(plan.budget),
+        max_new=_or_unlimited(plan.max_stations),
+        p95_wait_min=_or_unlimited(targets.p95_wait_min),
+        covers=tuple(cover for cover in covers if cover),
+        capital_share=constraints.capital_in_priority_zones(targets, inputs, sites),
     )
 
 
-def check_reachable(scenario: Scenario, inputs: Inputs, times: TravelTimes, sites: Sites) -> None:
-    """Refuse at once a coverage that no choice of these sites could give."""
-    minutes, share = scenario.targets.coverage_min, scenario.targets.coverage_share
-    if minutes is None or not share:
-        return
-    near = _is_near(drive_h(inputs, times, sites), minutes).any(axis=0)
-    if not (best := Standing(COVERAGE, share, float(inputs.residents()[near].sum()))).met:
-        raise InputError(
-            f"{COVERAGE} cannot be met. Stations at all the candidate sites would "
-            f"{shortfall(best, minutes)}. Add sites, or ease the target."
-        )
-
-
-def _is_near(drive_h: Floats, minutes: float) -> Flags:
-    """Sites x zones."""
-    return minutes * (1 + 1e-9) >= 60 * drive_h.T
+def check_reachable(limits: Limits, sites: Sites) -> None:
+    """Refuse at once a target that no choice of these sites could meet."""
+    best = (cover.standing(sites.max_chargers) for cover in limits.covers)
+    problems = [
+        f"{each.key} cannot be met. Stations at all the candidate sites would {each.shortfall}. "
+        "Add sites, or ease the target."
+        for each in best
+        if not each.met
+    ]
+    if share := limits.capital_share:
+        growing = np.maximum(sites.min_chargers, sites.existing_chargers + 1)
+        least = sites.new_capital(growing)[share.counts & (growing <= sites.max_chargers)]
+        if not len(least) or least.min() > limits.budget:
+            why = f"no site {share.where} has room for a new charger"
+            if len(least):
+                why = f"{BUDGET} = {limits.budget:,.0f} buys nothing {share.where}"
+            problems.append(
+                f"{share.key} = {share.share:g} cannot be met. The best that can be reached is 0%, "
+                f"because {why}. Mend that, or remove the target."
+            )
+    if problems:
+        raise InputError(*problems)
 
 
 def limits_by_year(limits: Limits, days: Days) -> list[Limits]:
-    """Coverage is due in the last year, and all else in every year."""
-    earlier = (replace(limits, coverage_share=0, wait_margin=_wait_margin(d)) for d in days.earlier)
+    """Covers are due in the last year, and all else in every year."""
+    earlier = (replace(limits, covers=(), wait_margin=_wait_margin(each)) for each in days.earlier)
     return [*earlier, limits]
 
 
@@ -68,7 +76,7 @@ def _wait_margin(days: Days) -> float:
     return _WAIT_MARGIN * math.sqrt(1 + len(days.planning) / _DAYS_JUDGED) * days.are_sampled
 
 
-def _or_none(most: float | None) -> float:
+def _or_unlimited(most: float | None) -> float:
     return math.inf if most is None else most
 
 
@@ -80,20 +88,3 @@ def long_waits_min(limits: Limits, stations: Stations, outcomes: Sequence[Outcom
     wait_h = np.concatenate([outcome.wait_h for outcome in outcomes])
     by_pool = grouped(wait_h, pool, pools.model.sites)
     return np.array([limits.long_wait_min(each) for each in by_pool], float)[pools.pool_of]
-
-
-def shortfall(standing: Standing, coverage_min: float | None = None) -> str:
-    """What stations that miss a limit come to, as a sentence about them goes on."""
-    key, asked, reached = standing
-    if key == BUDGET:
-        return f"cost {reached:,.0f}, which is over {key} ({asked:,.0f})"
-    if key == MAX_STATIONS:
-        return f"include {reached:,.0f} new ones, which are more than {key} ({asked:,.0f})"
-    if key == WAIT:
-        return f"have a 95th-percentile wait of up to {reached:.1f} minutes, over {key} ({asked:g})"
-    # Rounded down, so that it can be asked for.
-    share = f"{math.floor(reached * 1000 + 1e-6) / 10:g}%"
-    if key == COVERAGE:
-        within = f"{coverage_min:g} minute{'s' * (coverage_min != 1)}"
-        return f"put {share} of residents within {within}, under {key} ({asked:g})"
-    return f"spend {share} of new capital in priority zones, under {key} ({asked:g})"

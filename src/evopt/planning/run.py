@@ -3,20 +3,23 @@
 from pathlib import Path
 
 from evopt._journal import recording
+from evopt.data.traffic import TravelTimes
 from evopt.evaluation.assessment import assess
 from evopt.evaluation.stress import stress_days, stress_table
 from evopt.methods.decide import decide, evaluate_given
 from evopt.methods.instance import Instance
+from evopt.methods.limits import limits_at
 from evopt.planning.prepare.area import read_area
 from evopt.planning.prepare.days import draw_days
 from evopt.planning.prepare.fresh_days import drawing_ahead
-from evopt.planning.prepare.preflight import check_plannable, check_room_for_traffic, check_targets
+from evopt.planning.prepare.preflight import check_plannable, check_room_for_traffic
 from evopt.planning.prepare.proposal import read_proposal, with_evaluation
 from evopt.planning.prepare.travel_times import with_sites, with_traffic
 from evopt.planning.results.assemble import build_results
 from evopt.planning.results.plan import Plan, check_folder
 from evopt.scenario import Scenario
 from evopt.scenario.base import InMemory
+from evopt.scenario.cautions import warn_of_slips
 
 
 def run(
@@ -36,8 +39,10 @@ def run(
         inputs = proposal.inputs if proposal else area.inputs
         if folder is not None:
             check_folder(folder, "evaluate" if proposal else "plan", scenario, inputs.files, report)
-        sites = proposal.sites if proposal else check_plannable(scenario, inputs)
-        check_targets(scenario, inputs)
+        free_flow = with_sites(inputs, TravelTimes(area.skims), jobs)
+        sites = proposal.sites if proposal else check_plannable(scenario, inputs, free_flow)
+        warn_of_slips(scenario)
+        limits_at(scenario, inputs, free_flow, sites)
         check_room_for_traffic(scenario, inputs)
 
         times = with_sites(inputs, with_traffic(scenario, area, jobs), jobs)

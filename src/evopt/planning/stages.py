@@ -6,7 +6,6 @@ from evopt._errors import InputError
 from evopt._journal import recording, stage
 from evopt._words import worded
 from evopt.data.traffic import TravelTimes
-from evopt.methods.limits import check_reachable
 from evopt.output.folder import ResultFolder
 from evopt.output.result_files import ESTIMATED_OD, od_table
 from evopt.planning.prepare.area import read_area
@@ -32,11 +31,9 @@ def run_check(scenario: Scenario, jobs: int) -> CheckResult:
             area = read_area(scenario, jobs)
             with worded(scenario.currency, scenario.units):
                 facts = dict(describe(area.inputs, area.skims))
-            sites = check_plannable(scenario, area.inputs)
+            free_flow = with_sites(area.inputs, TravelTimes(area.skims), jobs)
+            check_plannable(scenario, area.inputs, free_flow)
             demand_model(years_of(scenario)[-1], area.inputs, area.skims, jobs)
-            if scenario.targets.coverage_share:  # at free flow, which traffic can only lengthen
-                times = with_sites(area.inputs, TravelTimes(area.skims, None), jobs)
-                check_reachable(scenario, area.inputs, times, sites)
         except InputError as error:
             problems = error.problems
     return CheckResult(facts, journal.assumptions, journal.warnings, list(problems))

@@ -36,7 +36,7 @@ _STRESS_CASES = {
 
 def tells_who_is_served(results: Results) -> bool:
     summary = results.summary
-    has_reason = len(summary["access"]) > 1 or "coverage_share" in (summary["targets"] or ())
+    has_reason = len(summary["access"]) > 1 or bool(results.limits.covers)
     return has_reason and summary["stations"] > 0
 
 
@@ -69,6 +69,8 @@ def programme_context(results: Results, scenario: Scenario) -> dict[str, Any]:
     return {
         "years": [] if results.years is None else results.years.to_dict("records"),
         "openings": _openings(results),
+        "target_labels": {target.name: target.label for target in results.limits.targets},
+        "covers": results.limits.covers,
         "free": summary["without_targets"],
         "groups": {_GROUPS[name]: figures for name, figures in groups.items()},
         "has_population": "population" in results.zones and results.zones["population"].any(),

@@ -47,6 +47,18 @@ class TargetSettings(Table):
         return self
 
 
+def shares_of(targets: TargetSettings) -> dict[str, float]:
+    """By dotted key, the targets on where stations stand that are stated. Each is a share."""
+    stated = targets.model_dump(exclude_none=True).items()
+    return {f"targets.{name}": share for name, share in stated if name.endswith("_share")}
+
+
+def zone_columns_of(targets: TargetSettings) -> list[str]:
+    """The columns of the zone table that these targets need."""
+    needs = {"population": targets.coverage_min, "priority": targets.priority_share}
+    return [column for column, setting in needs.items() if setting]
+
+
 class TariffSettings(Table):
     """With this table, `ledger.csv` gives [each station's accounts](programme.md#who-pays)."""
 

@@ -104,7 +104,9 @@ def finish(
 def _instance(scenario: Scenario, place: Step[Place], days: Step[Days], jobs: int) -> Instance:
     (inputs, times), drawn = place.get(), days.get()
     own_days = only_planning_days_of(scenario, drawn)
-    return Instance.of(scenario, inputs, check_plannable(scenario, inputs), times, own_days, jobs)
+    return Instance.of(
+        scenario, inputs, check_plannable(scenario, inputs, times), times, own_days, jobs
+    )
 
 
 def _dotted(figures: dict[str, Any], prefix: str = "") -> dict[str, Any]:

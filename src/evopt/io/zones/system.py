@@ -38,6 +38,7 @@ from evopt.io.zones.table import (
     with_land_use,
 )
 from evopt.scenario import Scenario, follows_drivers
+from evopt.scenario.programme import zone_columns_of
 from evopt.scenario.sources import NetworkSettings
 
 if TYPE_CHECKING:
@@ -104,9 +105,7 @@ def read_rows(scenario: Scenario, files: ZoneFiles) -> ZoneRows | None:
     wanted = ["population", *["jobs"] * (files.jobs is None)] if estimates else []
     if follows_drivers(scenario):
         wanted += ["population", "evs", "home_plug", "external"]
-    targets = scenario.targets
-    wanted += ["population"] * (targets.coverage_min is not None)
-    wanted += ["priority"] * bool(targets.priority_share)
+    wanted += zone_columns_of(scenario.targets)
     rows = read_zone_rows(table, source, wanted, on_map=on_map)
     if scenario.demand.from_zones and not (on_map and "population" in (files.drawn or ())):
         table.require("population")

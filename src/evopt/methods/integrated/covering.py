@@ -1,6 +1,6 @@
 """A start that meets the targets on where stations stand: a partial set cover, solved by HiGHS.
 
-Where the limits allow none, it is the maximal cover (Church and ReVelle, 1974).
+Where the limits allow no such cover, it is the maximal cover (Church and ReVelle, 1974).
 """
 
 import math
@@ -11,20 +11,26 @@ import numpy as np
 from evopt.charging.options import ChargingModel
 from evopt.data.arrays import Flags, Floats
 from evopt.data.integrated import IntegratedProblem
+from evopt.data.limits import Limits
 from evopt.location.highs import Milp
 from evopt.location.highs_runner import solve_milp
 
 _GAP = 1e-3
 _MOST_NODES, _MOST_NODES_WITH_MISSES = 2000, 300
 _SAMPLED_EVS, _LONGEST_ROW = 20_000, 64
-_RESIDENTS = 1e3  # in all, which with the next makes a millionth of them worth the dearest site
-_MISS_COST = 1e3
+# Costs are scaled so that the dearest site costs 1. Each cover's weights are scaled to add up to
+# the first of these figures, and each unit of weight that is missed costs the second. So missing a
+# millionth of a cover is as bad as building that site, and HiGHS misses nothing that it can reach.
+_TOTAL_WEIGHT, _MISS_COST = 1e3, 1e3
 
 
 def covering_start(
     model: ChargingModel, problem: IntegratedProblem, near_to: Flags, time_limit_s: float, jobs: int
 ) -> Flags:
-    """The sites that meet the limits with their fewest chargers, at least cost beside `near_to`."""
+    """The cheapest sites that meet the limits when each has its fewest chargers.
+
+    A site's cost is net of what it saves drivers, which is judged with the sites `near_to` open.
+    """
     from scipy.sparse import block_array, coo_array, eye_array
 
     sites, limits = problem.sites, problem.limits
@@ -32,34 +38,40 @@ def covering_start(
         return sites.exists
     fixed = problem.costs.of_stations(sites, sites.min_chargers)
     worth = _worth_to_drivers(model, problem, near_to, jobs)
-    # Sites that serve the same drivers would each be credited with them.
+    # Closed sites that would serve the same drivers are each credited with them, so that all could
+    # look profitable at once. Each is therefore made to cost at least a tenth of its fixed cost.
     cost = np.where(near_to, fixed - worth, np.maximum(fixed - worth, fixed / 10)) * ~sites.exists
     unit = float(np.abs(cost).max()) or 1.0
 
-    near, residents = np.zeros((len(sites), 0), bool), np.zeros(0)
-    if limits.near is not None and limits.coverage_share:
-        lived_in = limits.residents > 0
-        near, residents = limits.near[:, lived_in], _RESIDENTS * limits.residents[lived_in]
-    wanted = min(_RESIDENTS * limits.coverage_share, residents[near.any(axis=0)].sum())
+    covers, weights, wanted = _items(limits, len(sites))
+    target = limits.capital_share
+    share, credit = (target.share, target.credit) if target else (0.0, 0.0)
+    counts = target.counts if target else np.zeros(len(sites), bool)
     # HiGHS solves a plain cover far better, so a miss is allowed only where a limit may force one.
-    may_miss = math.isfinite(min(limits.budget, limits.max_new)) or limits.priority_share > 0
+    may_miss = math.isfinite(min(limits.budget, limits.max_new)) or share > 0
     least = sites.new_capital(sites.min_chargers)
     money = float(least.max()) or 1.0
-    tilt = sites.priority - limits.priority_share
-    room = (sites.new_capital(sites.max_chargers) - least) * sites.priority
-    room = np.minimum(room, least.sum() / max(1 - limits.priority_share, 1e-3))
+    # Each unit of capital spent at a site puts the plan this far ahead of the share, or behind it.
+    surplus_per_capital = counts - share
+    room = (sites.new_capital(sites.max_chargers) - least) * counts
+    room = np.minimum(room, least.sum() / max(1 - share, 1e-3))
     parcels = coo_array((-np.ones(len(sites)), (sites.parcel, np.arange(len(sites)))))
 
-    # Columns: sites; zones covered; capital for more chargers in priority zones; residents missed.
+    # The columns are: whether each site opens; whether each item is covered; the capital for more
+    # chargers at sites that count towards the share; and the weight by which each cover is missed.
+    # Each row is at least its right-hand side.
+    none, every = np.zeros(covers.shape[1]), np.ones(covers.shape[1])
     rows: list[tuple[list[Any], Floats | float]] = [
-        ([near.T.astype(float), -eye_array(len(residents)), None, None], np.zeros(len(residents))),
-        ([None, [residents], None, [[1.0]]], wanted),
+        # An item is covered only if a site that covers it is open.
+        ([covers.T.astype(float), -eye_array(len(none)), None, None], none),
+        ([None, weights, None, np.eye(len(wanted))], wanted),
         ([[-least / money], None, [[-1.0]], None], -limits.budget / money),
         ([[-1.0 * ~sites.exists], None, None, None], -limits.max_new),
         (
-            [[tilt * least / money], None, [[1 - limits.priority_share]], None],
-            min(0.0, -limits.priority_credit / money),
+            [[surplus_per_capital * least / money], None, [[1 - share]], None],
+            min(0.0, -credit / money),
         ),
+        # Further chargers need open sites with room for them, and a parcel holds one station.
         ([[room / money], None, [[-1.0]], None], 0.0),
         ([parcels, None, None, None], -np.ones(parcels.shape[0])),
     ]
@@ -68,12 +80,11 @@ def covering_start(
         format="csr",
     )
     matrix.eliminate_zeros()
-    none, every = np.zeros(len(residents)), np.ones(len(residents))
     milp = Milp(
         sites=len(sites),
         offset=float(np.maximum(-cost, 0).sum() + fixed[near_to & (cost < 0)].sum()) / unit,
-        cost=np.r_[cost / unit, none, 0, _MISS_COST],
-        low=np.r_[sites.exists, none, 0, 0].astype(float),
+        cost=np.r_[cost / unit, none, 0, np.full(len(wanted), _MISS_COST)],
+        low=np.r_[sites.exists, none, 0, 0 * wanted].astype(float),
         high=np.r_[np.ones(len(sites)), every, math.inf, wanted * may_miss],
         start=np.r_[sites.exists, none, 0, wanted * may_miss].astype(float),
         row_low=np.concatenate([np.atleast_1d(low) for _, low in rows]),
@@ -86,10 +97,31 @@ def covering_start(
     return next((plan for plan in reversed(plans) if plan is not None), sites.exists)
 
 
+def _items(limits: Limits, sites: int) -> tuple[Flags, Floats, Floats]:
+    """The items of all the covers, side by side.
+
+    It returns which sites cover them (sites x items), their weights (covers x items), and the
+    weight that each cover asks for, or all that can be reached if that is less.
+    """
+    asked = limits.asked_covers
+    covers = np.hstack([np.zeros((sites, 0), bool), *(c.covers[:, c.weights > 0] for c in asked)])
+    weights, wanted, first = np.zeros((len(asked), covers.shape[1])), np.zeros(len(asked)), 0
+    for row, cover in enumerate(asked):
+        own = _TOTAL_WEIGHT * cover.weights[cover.weights > 0]
+        items = slice(first, first := first + len(own))
+        weights[row, items] = own
+        wanted[row] = min(_TOTAL_WEIGHT * cover.share, own[covers[:, items].any(axis=0)].sum())
+    return covers, weights, wanted
+
+
 def _worth_to_drivers(
     model: ChargingModel, problem: IntegratedProblem, is_open: Flags, jobs: int
 ) -> Floats:
-    """By site, a day: what drivers would lose without an open one, or gain by a closed one."""
+    """What each site is worth to drivers in a day, leaving queues aside.
+
+    For an open site, that is what they would lose if it closed and each went to the next best. For
+    a closed site, it is what they would gain if it opened.
+    """
     step = max(1, len(problem.evs) // _SAMPLED_EVS)
     evs = problem.evs.take(np.arange(0, len(problem.evs), step))
     first, second = np.full((2, len(evs)), float(problem.costs.unserved))

@@ -26,7 +26,7 @@ _BYTES_PER_OPTION = 100  # in the search, with room for all else
 def integrated(instance: Instance, location: Location | None, jobs: int) -> Decision:
     scenario, limits = instance.scenario, limits_of(instance)
     deadline = time.monotonic() + (scenario.plan.time_limit_s or math.inf)
-    check_reachable(scenario, instance.inputs, instance.times, instance.sites)
+    check_reachable(limits, instance.sites)
     powers = PowerSearch(instance, location, jobs)
     programme = _programme(instance, deadline, jobs)
 

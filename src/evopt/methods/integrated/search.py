@@ -28,7 +28,7 @@ _COVERING_ROUNDS = 3
 @dataclass(frozen=True)
 class IntegratedPlan:
     chargers: Indices  # by site
-    cost: float  # over the problem's breach price if it misses a target
+    cost: float  # above the problem's infeasibility penalty if it misses a target
     lower_bound: float
     history: Floats  # the cost after each move
     timed_out: bool
@@ -58,10 +58,10 @@ def solve_integrated(
     """Improve on the `start` sites, which must keep the limit on stations."""
     deadline = time.monotonic() + time_limit_s
     sites, pool_of, daily_share = problem.sites, model.pools.pool_of, problem.costs.daily_share
-    # A dearer site can be the better way to give the priority zones their share.
-    uncapped = (sites.max_chargers >= NO_CAP) & ~(
-        sites.priority & (problem.limits.priority_share > 0)
-    )
+    uncapped = sites.max_chargers >= NO_CAP
+    if share := problem.limits.capital_share:
+        # A dearer site can be the better way to reach that share, so none of them is set aside.
+        uncapped &= ~share.counts
     kept = undominated(sites, pool_of, sites.charger_capital, uncapped)
     model, problem = model.only(kept, jobs), problem.take(kept)
     start, sites = moved_to(start, kept, sites, pool_of), problem.sites
@@ -122,11 +122,11 @@ def _search(
     def covering(sites: Flags) -> Flags:
         return covering_start(model, problem, sites, (deadline - time.monotonic()) / 2, jobs)
 
-    if not (limits.coverage_share or limits.priority_share):
+    if not (limits.asked_covers or limits.capital_share):
         return search_from(start)
     # Each site's cost in the cover is right only near the plan that it was worked out from.
     best = search_from(tried := covering(start))
-    for _ in range(_COVERING_ROUNDS - 1 if limits.coverage_share else 0):
+    for _ in range(_COVERING_ROUNDS - 1 if limits.asked_covers else 0):
         if best.bound or best.timed_out or best.cost > problem.infeasibility_penalty:
             break
         start = covering(best.chargers > 0)

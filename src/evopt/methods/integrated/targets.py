@@ -11,10 +11,12 @@ from evopt._errors import InputError
 from evopt._journal import progress
 from evopt.charging.replay import send
 from evopt.charging.stations import Outcome, Stations
-from evopt.data.limits import BUDGET, COVERAGE, MAX_STATIONS, PRIORITY, WAIT, Limits, Standing
+from evopt.data.arrays import Floats
+from evopt.data.limits import BUDGET, MAX_STATIONS, WAIT, Limits
+from evopt.data.targets import Standing
 from evopt.methods.instance import Instance
 from evopt.methods.integrated.years import BuildOut
-from evopt.methods.limits import limits_by_year, long_waits_min, shortfall
+from evopt.methods.limits import limits_by_year, long_waits_min
 
 # Closing stations shortens the waits of those who are still served, but is no way to meet a target.
 _MOST_TURNED_AWAY = 0.1
@@ -83,16 +85,16 @@ class TargetSearch:
     def _replayed(self, plans: BuildOut) -> list[Replayed]:
         return [Replayed.of(self.instance, plans, year, self.jobs) for year in range(len(plans))]
 
-    def _longest_wait_min(self, years: Sequence[Replayed]) -> float:
+    def _long_waits_min(self, years: Sequence[Replayed]) -> Floats:
         by_year = zip(limits_by_year(self.limits, self.instance.days), years, strict=True)
         waits = [long_waits_min(own, year.stations, year.outcomes) for own, year in by_year]
-        return float(np.concatenate(waits).max(initial=0))
+        return np.concatenate(waits)
 
     def _waits_hold(self, limits: Limits, plans: BuildOut, without: BuildOut) -> bool:
         if math.isinf(limits.p95_wait_min):
             return True
         years = self._replayed(plans)
-        if not Standing(WAIT, limits.p95_wait_min, self._longest_wait_min(years)).met:
+        if not limits.wait_standing(self._long_waits_min(years)).met:
             return False
         return plans is without or all(
             own.served >= (1 - _MOST_TURNED_AWAY) * other.served
@@ -102,8 +104,8 @@ class TargetSearch:
     def _wait_refusal(self, without: BuildOut) -> str:
         progress("Finding the shortest wait that can be promised")
         asked = self.limits.p95_wait_min
-        low, best, plans = asked, self._longest_wait_min(self._replayed(without)), without
-        best = math.ceil(10 * best) / 10
+        longest_min = self._long_waits_min(self._replayed(without)).max(initial=0)
+        low, best, plans = asked, math.ceil(10 * longest_min) / 10, without
         for _ in range(_BISECTIONS):
             middle = round(math.sqrt((low + 1) * (best + 1)) - 1, 1)
             if not low < middle < best:
@@ -121,10 +123,9 @@ class TargetSearch:
         )
 
     def _refusal(self, missed: Standing, plans: BuildOut) -> str:
-        words = shortfall(missed, self.instance.scenario.targets.coverage_min)
         return (
-            f"{missed.key} cannot be met. The best stations that were found {words}, held back by "
-            f"{self._obstacles(missed.key, plans)}. Ease the target or that limit."
+            f"{missed.key} cannot be met. The best stations that were found {missed.shortfall}, "
+            f"held back by {self._obstacles(missed.key, plans)}. Ease the target or that limit."
         )
 
     def _obstacles(self, key: str, plans: BuildOut) -> str:
@@ -139,7 +140,8 @@ class TargetSearch:
             found.append("the budgets of [[years]]")
         if sites.count_new(chargers) >= limits.max_new:
             found.append(f"{MAX_STATIONS} = {limits.max_new:g}")
-        if key != COVERAGE and np.any(chargers >= sites.max_chargers):
+        is_cover = any(cover.key == key for cover in limits.covers)
+        if not is_cover and np.any(chargers >= sites.max_chargers):
             cap = scenario.charger.max_per_station
             own = cap is None or np.any((chargers >= sites.max_chargers) & (chargers < cap))
             found.append(
@@ -147,7 +149,5 @@ class TargetSearch:
             )
         if plans[-1].timed_out:
             found.append("plan.time_limit_s")
-        for other, asked in ((COVERAGE, limits.coverage_share), (PRIORITY, limits.priority_share)):
-            if asked and other != key:
-                found.append(f"{other} = {asked:g}")
+        found += [f"{t.key} = {t.share:g}" for t in limits.targets if t.share and t.key != key]
         return " and ".join(found) or "the candidate sites"

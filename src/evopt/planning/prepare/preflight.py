@@ -1,15 +1,15 @@
 """Everything that can be refused before the long work, found in one go."""
 
-import numpy as np
-
 from evopt._errors import InputError
-from evopt._journal import assume, warn
+from evopt._journal import warn
 from evopt._memory import require_memory
 from evopt.data.inputs import Inputs
-from evopt.data.limits import BUDGET, COVERAGE, PRIORITY, WAIT
+from evopt.data.limits import BUDGET, WAIT
 from evopt.data.sites import Sites, SiteTable
+from evopt.data.traffic import TravelTimes
 from evopt.io.reading import Reading
 from evopt.methods.enumeration.search import check_size
+from evopt.methods.limits import check_reachable, limits_at
 from evopt.planning.prepare.sites import (
     charger_limits,
     check_caps,
@@ -20,6 +20,7 @@ from evopt.planning.prepare.sites import (
 from evopt.planning.prepare.travel_times import is_dynamic
 from evopt.scenario import Scenario, follows_drivers
 from evopt.scenario.cautions import warn_of_idle, warn_of_slips
+from evopt.scenario.programme import shares_of
 from evopt.traffic.capacities import check_capacities
 
 _BYTES_PER_VEHICLE = 64  # at least: its ends and departure while they are drawn, before any route
@@ -30,7 +31,7 @@ _IDLE_WITH = {
 }
 
 
-def check_plannable(scenario: Scenario, inputs: Inputs) -> Sites:
+def check_plannable(scenario: Scenario, inputs: Inputs, free_flow: TravelTimes) -> Sites:
     """Return the sites that may have a charger, with their prices and limits."""
     found = Reading()
     if inputs.network is not None and is_dynamic(scenario):
@@ -38,13 +39,14 @@ def check_plannable(scenario: Scenario, inputs: Inputs) -> Sites:
     found.attempt(check_room_for_traffic, scenario, inputs)
     _warn_of_idle_settings(scenario)
     found.attempt(_check_model, scenario)
-    found.attempt(check_targets, scenario, inputs)
+    warn_of_slips(scenario)
     found.attempt(check_caps, scenario, inputs.sites)
-    sites = found.attempt(resolve_sites, scenario, inputs.sites, inputs.zones)
+    sites = found.attempt(resolve_sites, scenario, inputs.sites)
     if sites is not None:
         warn_of_budget(scenario, sites)
-        if inputs.zones.priority is not None and inputs.zones.priority.any():
-            found.attempt(_check_priority_sites, scenario, sites)
+        # Traffic can only lengthen a drive, so what is out of reach at free flow stays so.
+        if limits := found.attempt(limits_at, scenario, inputs, free_flow, sites):
+            found.attempt(check_reachable, limits, sites)
         if scenario.charger.types and not sites.typed.any():
             warn("Every site has its own power, so [[charger.types]] gives only prices.")
     if scenario.plan.model == "enumeration":
@@ -61,8 +63,7 @@ def _check_model(scenario: Scenario) -> None:
     needs = {
         f"{BUDGET} = {budget or 0:,.0f}": (budget is not None and model == "decomposed", together),
         WAIT: (targets.p95_wait_min is not None and model == "enumeration", "simulated queues"),
-        COVERAGE: (bool(targets.coverage_share), "sites to be chosen for where people live"),
-        PRIORITY: (bool(targets.priority_share), together),
+        **{key: (share > 0, together) for key, share in shares_of(targets).items()},
         "[[years]]": (bool(scenario.years), "several years to be planned together"),
         "[[charger.types]]": (len(scenario.charger.types) > 1, "each site's power to be chosen"),
     }
@@ -73,36 +74,6 @@ def _check_model(scenario: Scenario) -> None:
     ]
     if problems:
         raise InputError(*problems)
-
-
-def check_targets(scenario: Scenario, inputs: Inputs) -> None:
-    """With the other settings of a programme, for a proposal as well as a plan."""
-    zones, targets = inputs.zones, scenario.targets
-    warn_of_slips(scenario)
-    if targets.priority_share and (zones.priority is None or not zones.priority.any()):
-        raise InputError(
-            f"{PRIORITY} is set, but no zone is marked. Give the table of zones.path a column "
-            "priority, with 1 for those zones."
-        )
-    if targets.coverage_min is not None and (
-        zones.population is None or not zones.population.any()
-    ):
-        assume("No zone has a population, so coverage counts the ends of trips as residents.")
-
-
-def _check_priority_sites(scenario: Scenario, sites: Sites) -> None:
-    share, budget = scenario.targets.priority_share, scenario.plan.budget
-    growing = np.maximum(sites.min_chargers, sites.existing_chargers + 1)
-    least = sites.new_capital(growing)[sites.priority & (growing <= sites.max_chargers)]
-    if not share or (len(least) and (budget is None or least.min() <= budget)):
-        return
-    why = "no site in a priority zone has room for a new charger"
-    if len(least):
-        why = f"{BUDGET} = {budget:,.0f} buys nothing in a priority zone"
-    raise InputError(
-        f"{PRIORITY} = {share:g} cannot be met. The best that can be reached is 0%, because "
-        f"{why}. Mend that, or remove the target."
-    )
 
 
 def check_room_for_traffic(scenario: Scenario, inputs: Inputs) -> None:

@@ -53,7 +53,7 @@ def read_proposal(source: Path | InMemory, scenario: Scenario, inputs: Inputs) -
                 "has several [[charger.types]]. Give each new station its power."
             )
         table = replace(table, power_kw=np.where(undecided, types[0].power_kw, table.power_kw))
-    sites = resolve_sites(scenario, table, inputs.zones, inputs.sites)
+    sites = resolve_sites(scenario, table, inputs.sites)
     chargers = sites.existing_chargers.copy()
     chargers[positions] = proposal.chargers
     if np.any(fewer := chargers < sites.existing_chargers):

@@ -6,16 +6,13 @@ from evopt._errors import InputError
 from evopt._journal import assume, warn
 from evopt._words import counted, listing
 from evopt.data.arrays import Flags, Floats, Indices
-from evopt.data.places import Zones
 from evopt.data.sites import NO_CAP, Sites, SiteTable
 from evopt.io.sites.rows import take
 from evopt.planning.prepare.prices import resolve_prices
 from evopt.scenario import Scenario
 
 
-def resolve_sites(
-    scenario: Scenario, table: SiteTable, zones: Zones, as_read: SiteTable | None = None
-) -> Sites:
+def resolve_sites(scenario: Scenario, table: SiteTable, as_read: SiteTable | None = None) -> Sites:
     """`as_read` holds the scenario's own sites, where a proposal has changed `table`."""
     charger, costs, as_read = scenario.charger, scenario.costs, as_read or table
     table, typed = with_types(scenario, table)
@@ -59,9 +56,6 @@ def resolve_sites(
         existing_chargers=table.existing_chargers,
         min_chargers=fewest,
         max_chargers=most,
-        priority=(np.zeros(len(zones), bool) if zones.priority is None else zones.priority)[
-            table.zone
-        ],
         typed=typed,
     )
 

@@ -41,6 +41,7 @@ def build_results(
         sessions=assessment.sessions,
         log=instance.inputs.sessions,
         estimated_trips=instance.inputs.trips if instance.scenario.demand.from_zones else None,
+        limits=assessment.limits,
         ledger=assessment.ledger,
         stress=stress,
         **build_out,
