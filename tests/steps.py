@@ -1,18 +1,12 @@
-"""The first steps of a run, for tests and benchmarks that look inside one."""
+"""A study's steps, for tests and benchmarks that look inside a run."""
 
-from evopt.methods.instance import Instance
-from evopt.planning.prepare.area import read_area
-from evopt.planning.prepare.days import all_ev_trips, draw_days
-from evopt.planning.prepare.preflight import check_plannable
-from evopt.planning.prepare.travel_times import with_traffic
+import evopt
+from evopt.planning.prepare.days import all_ev_trips
+from evopt.planning.study import steps_of
 
 
 def instance_of(scenario, jobs=1):
-    area = read_area(scenario, jobs)
-    times = with_traffic(scenario, area, jobs)
-    sites = check_plannable(scenario, area.inputs, times)
-    days = draw_days(scenario, area.inputs, times, jobs, [scenario])
-    return Instance.of(scenario, area.inputs, sites, times, days, jobs)
+    return steps_of(evopt.Study(scenario, jobs=jobs)).to_plan()
 
 
 def ev_trips_of(instance):

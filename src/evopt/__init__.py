@@ -11,19 +11,23 @@ if TYPE_CHECKING:
     from evopt.location.locate import Location, locate
     from evopt.planning.api import check, evaluate, plan, sample_demand, simulate_traffic
     from evopt.planning.results.check import CheckResult
+    from evopt.planning.results.comparison import Comparison
     from evopt.planning.results.demand import DemandResult
     from evopt.planning.results.plan import Plan
     from evopt.planning.results.traffic import TrafficResult
+    from evopt.planning.study import Study
     from evopt.scenario import Scenario
     from evopt.sweeps import sweep
 
 __all__ = [
     "CheckResult",
+    "Comparison",
     "DemandResult",
     "InputError",
     "Location",
     "Plan",
     "Scenario",
+    "Study",
     "TrafficResult",
     "check",
     "evaluate",
@@ -37,11 +41,13 @@ __version__ = "0.2.0"
 
 _HOMES = {
     "CheckResult": "planning.results.check",
+    "Comparison": "planning.results.comparison",
     "DemandResult": "planning.results.demand",
     "InputError": "_errors",
     "Location": "location.locate",
     "Plan": "planning.results.plan",
     "Scenario": "scenario",
+    "Study": "planning.study",
     "TrafficResult": "planning.results.traffic",
     "check": "planning.api",
     "evaluate": "planning.api",

@@ -49,6 +49,7 @@ def make(seed, limits, *, sites=4, evs=24, days=2, most=4):
         min_chargers=np.where(existing > 0, existing, 1 + on["minimum"]).astype(np.int32),
         max_chargers=rng.integers(2, most + 1, sites, np.int32),
         typed=np.zeros(sites, bool),
+        kept=np.zeros(sites, bool),
     )
     problem = IntegratedProblem(
         evs=random_evs(rng, evs * days, sites, hours=(16, 19), soc=(0.1, 0.4)),

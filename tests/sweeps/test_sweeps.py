@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import evopt
-from evopt.sweeps import api, schedule, tasks, version
+from evopt.planning import steps
+from evopt.planning.prepare import days
+from evopt.sweeps import tasks, version
 from tests.sweeps.watching import GRID, after_runs
 from tests.town import IDS, town, write_town
 
@@ -23,10 +25,10 @@ def calls(monkeypatch):
 
         monkeypatch.setattr(module, name, counted)
 
-    count(api, "read_area")
-    count(schedule, "with_traffic")
-    for name in ("draw", "locate", "finish"):
-        count(tasks, name)
+    for name in ("read_area", "traffic_of", "locate_stations"):
+        count(steps, name)
+    count(days, "demand_model")
+    count(tasks, "finish")
     return counts
 
 
@@ -46,7 +48,13 @@ def test_a_stage_runs_once_for_all_the_settings_that_it_ignores(tmp_path, calls)
     scenario = evopt.Scenario.from_toml(write_town(tmp_path), settings)
     table = evopt.sweep(scenario, GRID | {"plan.sizing": ["mmk", "two-stage"]}, jobs=1)
     assert (table.status == "ok").all()
-    assert calls == {"read_area": 1, "with_traffic": 1, "draw": 2, "locate": 4, "finish": 8}
+    assert calls == {
+        "read_area": 1,
+        "traffic_of": 1,
+        "demand_model": 2,
+        "locate_stations": 4,
+        "finish": 8,
+    }
 
 
 def test_a_failed_run_is_recorded_and_the_others_go_on(tmp_path):

@@ -7,6 +7,7 @@
 
 namespace evopt::options {
 
+// The lists of a fixed set of EVs. They grow as they are read, and are never shortened.
 class Preferences {
  public:
   // Past `most_options` in all it throws std::bad_alloc, before the system would kill the process.

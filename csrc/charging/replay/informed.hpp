@@ -9,10 +9,8 @@ namespace evopt::replay {
 std::vector<std::int32_t> departure_order(const options::Evs& evs, std::size_t begin,
                                           std::size_t end);
 
-// Each EV of one day, in `order`, takes the open option with the least cost plus the wait that it
-// would meet behind the EVs that set out before it and arrive no later. Writes the rank of that
-// option, or -1, to rank[ev]. The day's own evening is run first as yesterday's, so that those who
-// set out after midnight meet its queues.
+// Writes to rank[ev] the place on its list of the option that each EV in `order` takes, or -1.
+// setting_out.hpp has the rule.
 void choose_informed(options::Preferences& preferences, std::span<const std::int32_t> order,
                      std::span<const std::int32_t> chargers, std::span<std::int32_t> rank,
                      const Runtime& runtime);

@@ -1,5 +1,6 @@
 from cython.operator cimport dereference
 from libc.stdint cimport int32_t
+from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
 from evopt._core.bridge cimport F64, I32, Runtime, f64, i32, runtime, to_array
@@ -26,6 +27,11 @@ cdef extern from "charging/replay/pool_capacity.hpp" namespace "evopt::replay" n
 
 cdef extern from "charging/replay/informed.hpp" namespace "evopt::replay" nogil:
     vector[int32_t] informed_sites(const ChargingModel&, const Evs&, I32, const Runtime&) except +
+
+cdef extern from "charging/replay/listed_day.hpp" namespace "evopt::replay" nogil:
+    cdef cppclass Listed "evopt::replay::ListedDay":
+        Listed(const ChargingModel&, const Evs&) except +
+        vector[int32_t] choose(const ChargingModel&, I32, I32, bint, const Runtime&) except +
 
 
 cdef Arrivals view_arrivals(visits) except *:
@@ -103,3 +109,22 @@ def choose_informed(Model model not None, evs, chargers):
     with nogil:
         out = informed_sites(dereference(model.model), view, counts, run)
     return to_array(out)
+
+
+cdef class ListedDay:
+    cdef unique_ptr[Listed] day
+    cdef object borrowed
+
+    def __cinit__(self, Model listed not None, evs):
+        cdef Evs view = view_evs(evs)
+        self.borrowed = (listed, evs)
+        with nogil:
+            self.day.reset(new Listed(dereference(listed.model), view))
+
+    def choose(self, Model model not None, pool_of_listed, chargers, bint informed):
+        cdef I32 pools = i32(pool_of_listed), counts = i32(chargers)
+        cdef Runtime run = runtime(1)
+        cdef vector[int32_t] out
+        with nogil:
+            out = self.day.get().choose(dereference(model.model), pools, counts, informed, run)
+        return to_array(out)

@@ -1,6 +1,7 @@
 """Where each EV can charge, and at what cost."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -20,7 +21,11 @@ _CURVE_CELLS = 2000
 
 @dataclass(frozen=True)
 class Pools:
-    """Sites at one place and one power cost a driver the same, and so share one queue."""
+    """The sites grouped into pools.
+
+    A pool is all the sites at one place and one power, such as two parcels in one zone. A driver
+    cannot tell them apart, so they share one queue, and count as one larger station.
+    """
 
     model: "ChargingModel"  # with a site for each pool
     pool_of: Indices  # by site
@@ -86,6 +91,20 @@ class ChargingModel:
     @property
     def pools(self) -> Pools:
         return Pools(self._pooled or self, self._pool_of)
+
+    def fingerprints(self) -> list[Hashable]:
+        """By site: equal for any two, even of different models, that cost every driver the same.
+
+        The models must be of one study. Their places may be numbered differently, so a place is
+        known by its zone and by where it joins the roads.
+        """
+        joins, on_road = self._legs.joins, defaultdict[int, list[float]](list)
+        rows = (joins.place, joins.link, joins.along, joins.access_mi)
+        used = np.isin(joins.place, self._place)
+        for place, *join in zip(*(column[used].tolist() for column in rows), strict=True):
+            on_road[place] += join
+        sites = zip(self._place.tolist(), self._power_kw.tolist(), strict=True)
+        return [(kw, int(joins.zone[place]), *on_road[place]) for place, kw in sites]
 
     def options(
         self,

@@ -2,14 +2,19 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from evopt import __version__
 from evopt._jobs import count_jobs
 from evopt._words import worded
-from evopt.cli.terminal import running
+from evopt.cli.terminal import Terminal, running
+
+if TYPE_CHECKING:
+    from evopt.output.folder_manifest import Command
+    from evopt.planning.results.plan import Plan
+    from evopt.planning.study import Study
 
 app = typer.Typer(
     add_completion=False,
@@ -96,11 +101,11 @@ def check(
     with running(quiet) as terminal:
         from evopt._errors import InputError
         from evopt.cli import arguments, summaries
-        from evopt.planning import stages
+        from evopt.planning.api import check
         from evopt.scenario.cautions import open_guesses
 
         given = arguments.scenario(scenario, settings)
-        result = stages.run_check(given, count_jobs(jobs))
+        result = check(given, jobs=jobs)
         terminal.show([*result.facts.items(), *summaries.assumed(result.assumptions)])
         if result.problems:
             raise InputError(*result.problems)
@@ -121,12 +126,11 @@ def traffic(
 ) -> None:
     """Simulate the day's traffic: skims, volumes and EV routes."""
     with running(quiet) as terminal:
-        from evopt.cli import arguments, summaries
-        from evopt.planning import stages
+        from evopt.cli import summaries
+        from evopt.planning.stages import run_traffic
 
-        result = stages.run_traffic(
-            arguments.scenario(scenario, settings), count_jobs(jobs), output
-        )
+        result = run_traffic(_study("traffic", scenario, settings, jobs, output))
+        result.write(output)
         terminal.show(summaries.traffic(result.summary, output))
 
 
@@ -140,10 +144,11 @@ def demand(
 ) -> None:
     """List the EVs that need a charge."""
     with running(quiet) as terminal:
-        from evopt.cli import arguments, summaries
-        from evopt.planning import stages
+        from evopt.cli import summaries
+        from evopt.planning.stages import run_demand
 
-        result = stages.run_demand(arguments.scenario(scenario, settings), count_jobs(jobs), output)
+        result = run_demand(_study("demand", scenario, settings, jobs, output))
+        result.write(output)
         terminal.show(summaries.demand(result.summary, output))
 
 
@@ -151,13 +156,23 @@ def demand(
 def plan(
     scenario: ScenarioFile,
     output: Output,
+    keep: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Stations to build as they are listed.")
+    ] = None,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SITE", help="A site to build nothing at; may be repeated."),
+    ] = None,
     settings: Settings = None,
     jobs: Jobs = None,
     quiet: Quiet = False,
     no_report: NoReport = False,
 ) -> None:
     """Choose stations and chargers."""
-    _plan_or_evaluate(scenario, None, output, settings, jobs, quiet, not no_report)
+    with running(quiet) as terminal:
+        study = _study("plan", scenario, settings, jobs, output, keep, report=not no_report)
+        result = study.plan(keep=keep, exclude=exclude or ())
+        _hand_over(terminal, study, result, output, not no_report)
 
 
 @app.command()
@@ -171,7 +186,31 @@ def evaluate(
     no_report: NoReport = False,
 ) -> None:
     """Replay any table of stations on fresh days."""
-    _plan_or_evaluate(scenario, stations, output, settings, jobs, quiet, not no_report)
+    with running(quiet) as terminal:
+        study = _study("evaluate", scenario, settings, jobs, output, stations, report=not no_report)
+        _hand_over(terminal, study, study.evaluate(stations), output, not no_report)
+
+
+@app.command()
+def compare(
+    scenario: ScenarioFile,
+    before: Annotated[Path, typer.Argument(metavar="BEFORE", help="A table of site and chargers.")],
+    after: Annotated[Path, typer.Argument(metavar="AFTER", help="Another; 0 closes a station.")],
+    output: Output,
+    settings: Settings = None,
+    jobs: Jobs = None,
+    quiet: Quiet = False,
+) -> None:
+    """Replay two tables of stations on the same days, and give the difference."""
+    with running(quiet) as terminal:
+        from evopt.cli import summaries
+
+        study = _study("compare", scenario, settings, jobs, output, before, after)
+        result = study.compare(before, after)
+        result.write(output)
+        with worded(study.scenario.currency, study.scenario.units):
+            terminal.show(summaries.comparison(result, output))
+        terminal.show(summaries.prices(study.scenario))
 
 
 @app.command()
@@ -201,23 +240,31 @@ def sweep(
             terminal.show(summaries.sweep(table, list(grid), output))
 
 
-def _plan_or_evaluate(
+def _study(
+    command: "Command",
     scenario: Path,
-    stations: Path | None,
-    output: Path,
     settings: list[str] | None,
     jobs: int | None,
-    quiet: bool,
-    report: bool,
-) -> None:
-    with running(quiet) as terminal:
-        from evopt.cli import arguments, summaries
-        from evopt.planning.run import run
-        from evopt.scenario.cautions import prices_in_dollars
+    output: Path,
+    *tables: Path | None,
+    report: bool = True,
+) -> "Study":
+    """Reads the scenario, and makes sure that the command's results can be written."""
+    from evopt.cli import arguments
+    from evopt.planning.folders import check_folder
+    from evopt.planning.study import Study
 
-        given = arguments.scenario(scenario, settings)
-        result = run(given, count_jobs(jobs), stations=stations, folder=output, report=report)
-        with worded(given.currency, given.units):
-            terminal.show(summaries.plan(result, output, report))
-        if caution := prices_in_dollars(given):
-            terminal.show([("Prices", caution)])
+    study = Study(arguments.scenario(scenario, settings), jobs=jobs)
+    check_folder(study, command, output, *tables, report=report)
+    return study
+
+
+def _hand_over(
+    terminal: Terminal, study: "Study", plan: "Plan", output: Path, report: bool
+) -> None:
+    from evopt.cli import summaries
+
+    plan.write(output, report=report)
+    with worded(study.scenario.currency, study.scenario.units):
+        terminal.show(summaries.plan(plan, output, report))
+    terminal.show(summaries.prices(study.scenario))

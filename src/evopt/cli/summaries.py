@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evopt._words import counted, listing, money_sign, proven
+from evopt.data.results import ComparisonResults
 from evopt.data.summary import (
     DayFigures,
     DemandSummary,
@@ -13,10 +14,13 @@ from evopt.data.summary import (
     TrafficSummary,
     leading_figures,
 )
+from evopt.scenario import Scenario
+from evopt.scenario.cautions import prices_in_dollars
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from evopt.planning.results.comparison import Comparison
     from evopt.planning.results.plan import Plan
 
 Rows = list[tuple[str, str]]
@@ -57,6 +61,19 @@ def plan(result: "Plan", folder: Path, report: bool) -> Rows:
     rows += [*_stress(result.stress), *_gap(summary)]
     where = f"{folder} (open {folder / 'report.html'})" if report else str(folder)
     return [*rows, *assumed(summary["assumptions"]), ("Results", where)]
+
+
+def comparison(result: "Comparison", folder: Path) -> Rows:
+    from evopt.report import changes
+
+    summary = result.summary
+    rows = changes.rows(ComparisonResults(result.stations, result.zones, summary))
+    verdict = ("Verdict", changes.verdict(summary))
+    return [verdict, *rows, *assumed(summary["assumptions"]), ("Results", str(folder))]
+
+
+def prices(scenario: Scenario) -> Rows:
+    return [("Prices", caution)] if (caution := prices_in_dollars(scenario)) else []
 
 
 def demand(summary: DemandSummary, folder: Path) -> Rows:

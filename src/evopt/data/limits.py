@@ -26,6 +26,14 @@ class Limits:
     covers: tuple[Cover, ...] = ()
     capital_share: CapitalShare | None = None  # the search has a multiplier for only one
 
+    @classmethod
+    def of_plan(cls, budget: float | None, max_stations: int | None) -> Self:
+        """From the two settings under [plan], where None is no limit."""
+        return cls(
+            budget=math.inf if budget is None else budget,
+            max_new=math.inf if max_stations is None else max_stations,
+        )
+
     @property
     def targets(self) -> tuple[Target, ...]:
         """Those on where stations stand, including any that is only reported."""

@@ -7,7 +7,7 @@ from evopt.data.arrays import Floats, Shapes
 from evopt.data.limits import Limits
 from evopt.data.sessions import SessionLog, SessionSums
 from evopt.data.streets import Streets
-from evopt.data.summary import Summary
+from evopt.data.summary import ComparisonSummary, Summary
 from evopt.data.travel import Trips
 
 if TYPE_CHECKING:
@@ -39,7 +39,8 @@ class MapLayers:
 
 @dataclass(frozen=True)
 class Results(MapLayers):
-    # As docs/results.md describes them.
+    """The tables and summary of a plan, as docs/results.md describes them."""
+
     stations: "DataFrame"
     evs: "DataFrame"
     profile: "DataFrame"
@@ -59,3 +60,12 @@ class Results(MapLayers):
     years: "DataFrame | None" = None
     ledger: "DataFrame | None" = None
     stress: "DataFrame | None" = None
+
+
+@dataclass(frozen=True)
+class ComparisonResults:
+    """The tables and summary of a comparison, as docs/results.md describes them."""
+
+    stations: "DataFrame"
+    zones: "DataFrame"
+    summary: ComparisonSummary

@@ -44,6 +44,7 @@ class Sites:
     min_chargers: Indices  # if open, existing ones included; at least 1
     max_chargers: Indices  # NO_CAP where unlimited
     typed: Flags  # its power is one of [[charger.types]]
+    kept: Flags  # the planner has decided that it gets exactly `max_chargers`
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -51,6 +52,11 @@ class Sites:
     @property
     def exists(self) -> Flags:
         return self.existing_chargers > 0
+
+    @property
+    def committed(self) -> Indices:
+        """The chargers that every plan has: those that exist, and those that are kept."""
+        return np.where(self.kept, self.max_chargers, self.existing_chargers)
 
     @cached_property
     def parcel(self) -> Indices:
@@ -79,6 +85,7 @@ class Sites:
             self,
             station_capital=np.where(built, 0.0, self.station_capital),
             existing_chargers=chargers,
+            kept=np.zeros_like(built),
             min_chargers=np.maximum(self.min_chargers, chargers),
             max_chargers=np.where(taken, 0, self.max_chargers).astype(np.int32),
         )

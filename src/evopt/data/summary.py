@@ -133,6 +133,11 @@ class LedgerFigures(TypedDict):
     break_even_per_kwh: float | None
 
 
+class DecidedSites(TypedDict):
+    kept: list[int | str]
+    excluded: list[int | str]
+
+
 class JournalEntries(TypedDict):
     assumptions: list[str]
     warnings: list[str]
@@ -167,6 +172,37 @@ class Summary(DayFigures, JournalEntries):
     without_targets: WithoutTargets | None
     access: dict[str, GroupFigures]
     ledger: LedgerFigures | None
+    decided: DecidedSites | None
+
+
+class ComparedStations(TypedDict):
+    stations: int
+    chargers: int
+    capital: float
+    cost_total: float
+    cost_total_ci95: float | None
+    mean_wait_min: float
+    evs_unserved: float
+    targets: dict[str, TargetFigures] | None
+
+
+class ComparisonSummary(JournalEntries):
+    format: int
+    evopt_version: str
+    generated: bool
+    days: int
+    fresh_days: bool
+    choice: str
+    cost_change: float
+    cost_change_ci95: float | None
+    cost_change_by_part: dict[str, float]
+    capital_change: float
+    mean_wait_min_change: float
+    mean_wait_min_change_ci95: float | None
+    unserved_change: float
+    unserved_change_ci95: float | None
+    before: ComparedStations
+    after: ComparedStations
 
 
 class DemandSummary(JournalEntries):

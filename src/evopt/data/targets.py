@@ -90,4 +90,6 @@ class CapitalShare(Target):
 
     def standing(self, capital: Floats) -> Standing:
         counted = capital[self.counts].sum() + self.credit
-        return self._standing(float(counted / capital.sum()) if capital.any() else math.nan)
+        if not capital.any():  # which breaks nothing, unless there is a shortfall to make up
+            return self._standing(math.nan if is_within(-self.credit, 1e-6) else 0.0)
+        return self._standing(float(counted / capital.sum()))

@@ -1,6 +1,6 @@
 """Trips, and the EVs that make them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -87,7 +87,6 @@ class Days:
     planning: tuple[Day, ...]
     fresh: Callable[[int], Day]  # by number; drawn on request, since there can be thousands
     are_sampled: bool  # a user's list of EVs is one day, and there is no other
-    fitted: Mapping[str, float]  # the settings that were fitted to a log of sessions, by dotted key
     earlier: tuple["Days", ...] = ()  # with [[years]], those of each year before the last
 
     @property

@@ -6,8 +6,9 @@ from typing import Any
 from evopt._journal import progress
 from evopt.demo.files import write_city
 from evopt.output.folder import ResultFolder
+from evopt.planning.folders import check_folder
 from evopt.planning.results.plan import Plan
-from evopt.planning.run import run
+from evopt.planning.study import Study
 from evopt.scenario import Scenario
 
 
@@ -16,5 +17,8 @@ def run_demo(size: str, folder: Path, overrides: dict[str, Any], jobs: int, repo
     progress("Generating the city")
     with ResultFolder(folder / "inputs", "demo", inputs=()).replacing() as staging:
         name = write_city(size, staging).name
-    scenario = Scenario.from_toml(folder / "inputs" / name, overrides)
-    return run(scenario, jobs, folder=folder, report=report)
+    study = Study(Scenario.from_toml(folder / "inputs" / name, overrides), jobs=jobs)
+    check_folder(study, "plan", folder, report=report)
+    plan = study.plan()
+    plan.write(folder, report=report)
+    return plan

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from evopt._journal import assume, stage, warn
-from evopt._words import listing
+from evopt._journal import stage
 from evopt.charging.stations import by_station, session_sums
 from evopt.data.arrays import Floats, Labels
 from evopt.data.limits import Limits
 from evopt.data.sessions import SessionSums
-from evopt.data.summary import CalibrationFigures, DayFigures, TargetFigures, WithoutTargets
+from evopt.data.summary import CalibrationFigures, TargetFigures, WithoutTargets
 from evopt.evaluation.access import Access, access_of, stops_by_home
+from evopt.evaluation.cautions import warn_of_day, warn_of_unserved
 from evopt.evaluation.ledger import ledger_of, metered
 from evopt.evaluation.replay import Evaluation, evaluate_stations
 from evopt.evaluation.sessions import compare_with_log, warn_of_imbalance
@@ -26,6 +26,8 @@ from evopt.methods.limits import limits_of
 
 @dataclass(frozen=True)
 class Assessment:
+    """All that is found out about a decision, before it is laid out as tables."""
+
     evaluation: Evaluation | None
     build_nothing: Evaluation | None  # of the existing stations alone
     sessions: SessionSums  # of the evaluation, or else of the day shown
@@ -56,8 +58,8 @@ def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
         if settings.days and instance.sites.exists.any():
             today = instance.stations(instance.sites.existing_chargers, jobs)
             build_nothing = evaluate_stations(today, days, settings, jobs)
-        _caution(decision)
-        _warn_of_unserved(
+        warn_of_day(stations, decision.outcomes[0].visits)
+        warn_of_unserved(
             evaluation.summary if evaluation else decision.stations.totals(decision.outcomes[0])
         )
         sessions = evaluation.sessions if evaluation else session_sums(decision.outcomes[0])
@@ -90,7 +92,7 @@ def _earlier_years(instance: Instance, decision: Decision, jobs: int) -> list[Ev
     ]
     for year, evaluation in zip(years, evaluations, strict=False):
         if evaluation:
-            _warn_of_unserved(evaluation.summary, f" in {year.year}")
+            warn_of_unserved(evaluation.summary, f" in {year.year}")
     return evaluations
 
 
@@ -106,36 +108,9 @@ def _only_options(instance: Instance, decision: Decision, jobs: int) -> tuple[Fl
     saving = np.clip(next_cost - paid, 0, stations.costs.unserved)
     captive = by_station(visits, len(stations), alone.astype(float))
     saved_by_others = by_station(visits, len(stations), np.where(alone, 0, saving))
-    rests = (captive > 0) & (saved_by_others < stations.costs.of_capital(sites.station_capital))
+    rests = (
+        (captive > 0)
+        & ~sites.kept
+        & (saved_by_others < stations.costs.of_capital(sites.station_capital))
+    )
     return captive, sites.ids[rests]
-
-
-def _warn_of_unserved(figures: DayFigures, when: str = "") -> None:
-    unserved, charging = figures["evs_unserved"], figures["evs_charging"]
-    if unserved > charging / 2:
-        reason = max(figures["unserved_by_reason"].items(), key=lambda item: item[1])[0]
-        warn(
-            f"Most EVs that need a charge go unserved{when} ({unserved / charging:.0%}), chiefly "
-            f'with "{reason}". Check the units, the sites and the limits before relying on this '
-            "plan."
-        )
-
-
-def _caution(decision: Decision) -> None:
-    stations, outcome = decision.stations, decision.outcomes[0]
-    if not len(outcome.day.evs):
-        assume("No EV needs a charge on the day shown.")
-    work_h = by_station(outcome.visits, len(stations), outcome.visits.charge_h)
-    if np.any(swamped := work_h > 24 * stations.chargers):
-        warn(
-            f"{swamped.sum():,} station(s) get more than a day's charging in a day, so their "
-            f"queues never clear: {listing(stations.sites.ids[swamped])}. Their waits are those of "
-            "a second such day, and would grow; their load and energy count only what the chargers "
-            "can deliver. They need more chargers, or neighbours."
-        )
-    dearest_h = np.nanmax(outcome.visits.charge_h + outcome.visits.detour_h, initial=0)
-    if stations.costs.of_time(dearest_h) > stations.costs.unserved:
-        warn(
-            f"costs.unserved = {stations.costs.unserved:g} is less than some stops cost their "
-            "drivers, so leaving them unserved would count as a saving. Consider raising it."
-        )

@@ -37,3 +37,14 @@ def _share_within(angle: float, freedom: int) -> float:
         total += term
         term *= cosine**2 * (power + 1) / (power + 2)
     return (angle + math.sin(angle) * total) * 2 / math.pi if odd else math.sin(angle) * total
+
+
+def ratio_by_day(totals: Floats, counts: Floats) -> Floats:
+    """Days x columns, whose mean is each column's sum of `totals` over its sum of `counts`.
+
+    A mean wait is such a ratio, and no mean of the days' own ratios. This linearises it (the delta
+    method), so that it can have an interval like any mean. It is NaN where nothing is counted.
+    """
+    count = np.where(counts.any(axis=0), counts.mean(axis=0), np.nan)
+    ratio = totals.mean(axis=0) / count
+    return np.asarray(ratio + (totals - ratio * counts) / count)

@@ -46,6 +46,8 @@ PROFILE_COLUMNS = ("arrivals", "wait_min", "load_kw")
 
 @dataclass(frozen=True)
 class Evaluation:
+    """How some stations do on the fresh days: in all, by station and by interval."""
+
     summary: EvaluationFigures
     by_station: dict[str, Floats]  # STATION_COLUMNS
     by_interval: dict[str, Floats]  # PROFILE_COLUMNS, each stations x intervals
@@ -55,6 +57,8 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class _DayRecord:
+    """What is kept of one replayed day, since thousands of days of EVs would not fit in memory."""
+
     totals: DayFigures
     sessions: SessionSums
     costs: Floats  # parts x stations
@@ -74,11 +78,7 @@ def evaluate_stations(
     jobs: int,
     observers: Sequence[Callable[[Outcome], Floats]] = (),
 ) -> Evaluation:
-    if not days.are_sampled:
-        assume(
-            "The evaluation replays the given list of EVs. That is not a fresh day, so a plan "
-            "made for the list will look better than it would on another."
-        )
+    tell_if_listed(days)
 
     def record(number: int) -> _DayRecord:
         outcome = stations.replay(days.fresh(number), settings.choice)
@@ -145,6 +145,14 @@ def evaluate_stations(
     )
 
 
+def tell_if_listed(days: Days) -> None:
+    if not days.are_sampled:
+        assume(
+            "The evaluation replays the given list of EVs. That is not a fresh day, so a plan "
+            "made for the list will look better than it would on another."
+        )
+
+
 def _mean(figures: Sequence[Any]) -> Any:
     if isinstance(figures[0], dict):
         return {key: _mean([each[key] for each in figures]) for key in figures[0]}
@@ -160,3 +168,9 @@ def wait_figures(waiter_min: Floats, served: float) -> tuple[float, float, float
     p95_min = np.interp(0.95 * (served - 1), ranks, np.append(0, np.sort(waiter_min)))
     long_share = np.count_nonzero(waiter_min > LONG_WAIT_MIN) / served
     return float(waiter_min.sum() / served), float(p95_min), float(long_share)
+
+
+def p95_wait_by_station(wait_min: Floats, station: Indices, stations: int) -> Floats:
+    """From the wait and the station of each EV."""
+    queues = grouped(wait_min, station, stations)
+    return np.array([wait_figures(each, len(each))[1] for each in queues])

@@ -55,7 +55,7 @@ def compare_with_log(instance: Instance, sums: SessionSums) -> CalibrationFigure
     if misses:
         warn(f"The plan's sessions do not match drivers.sessions: {'; '.join(misses)}.")
     return {
-        "fitted": dict(instance.days.fitted),
+        "fitted": dict(instance.fitted),
         "log_sessions": log.sessions,
         "log_mean_kwh": log.mean_kwh,
         "log_mean_min": log.mean_min,

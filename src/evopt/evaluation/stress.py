@@ -10,11 +10,11 @@ import pandas as pd
 from evopt._core.stopping import in_threads
 from evopt._journal import stage
 from evopt.charging.replay import Choice, choose, waits_h
-from evopt.charging.stations import Stations, grouped
+from evopt.charging.stations import Stations
 from evopt.data.arrays import Floats, Indices
 from evopt.data.summary import failing_wait_min
 from evopt.data.travel import Day, Days, Evs
-from evopt.evaluation.replay import wait_figures
+from evopt.evaluation.replay import p95_wait_by_station, wait_figures
 from evopt.methods.instance import Instance
 from evopt.scenario import Scenario
 
@@ -29,13 +29,15 @@ _NAMED = 5
 
 
 class _Replay(NamedTuple):
+    """One day under one of the cases."""
+
     cost: float
     evs: int
     station: Indices  # of each EV that is served
     wait_min: Floats
 
 
-def stress_days(scenario: Scenario, days: Days) -> range:
+def _stress_days(scenario: Scenario, days: Days) -> range:
     if not scenario.evaluation.stress:
         return range(0)
     enough = round(_STOPS / max(1, len(days.planning[0].evs)))
@@ -44,7 +46,7 @@ def stress_days(scenario: Scenario, days: Days) -> range:
 
 def stress_table(instance: Instance, stations: Stations, jobs: int) -> pd.DataFrame | None:
     scenario = instance.scenario
-    if not (numbers := stress_days(scenario, instance.days)):
+    if not (numbers := _stress_days(scenario, instance.days)):
         return None
 
     def replays(number: int) -> dict[str, _Replay]:
@@ -129,8 +131,7 @@ def _replay(stations: Stations, working: Indices, day: Day, choice: Choice) -> _
 def _figures(days: list[_Replay], stations: Stations, limit_min: float) -> dict[str, Any]:
     station = np.concatenate([day.station for day in days])
     wait_min = np.concatenate([day.wait_min for day in days])
-    by_station = grouped(wait_min, station, len(stations))
-    p95_min = np.array([wait_figures(each, len(each))[1] for each in by_station])
+    p95_min = p95_wait_by_station(wait_min, station, len(stations))
     failing = np.argsort(-p95_min, kind="stable")[: np.sum(p95_min > limit_min)]
     evs = sum(day.evs for day in days)
     mean_min, all_p95_min, long_share = wait_figures(wait_min, len(wait_min))

@@ -11,14 +11,15 @@ from evopt._journal import warn
 from evopt.charging.stations import Outcome, Stations
 from evopt.data.limits import WAIT, Limits
 from evopt.data.summary import TargetFigures, WithoutTargets
-from evopt.data.targets import is_within
+from evopt.data.targets import Standing, is_within
 from evopt.data.travel import Days
 from evopt.evaluation.replay import Evaluation, evaluate_stations
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
 from evopt.methods.integrated.years import year_weights
 from evopt.methods.limits import long_waits_min
-from evopt.scenario.programme import Year, shares_of
+from evopt.scenario import Scenario, budgets_of
+from evopt.scenario.programme import shares_of
 
 _STATIONS_WITHIN = 0.9  # on fresh days; fewer is worth a warning
 
@@ -29,7 +30,7 @@ def target_figures(
     """`limits` are for the decision's stations. It also warns of each that a proposal breaks."""
     scenario, stations = instance.scenario, decision.stations
     if scenario.years and decision.model == "given":
-        _warn_of_years(scenario.years, float(stations.sites.new_capital(stations.chargers).sum()))
+        _warn_of_years(scenario, float(stations.sites.new_capital(stations.chargers).sum()))
     standings = limits.standings(stations.sites, stations.chargers)
     fresh_min = evaluation.by_station["p95_wait_min"] if evaluation else None
     if math.isfinite(limits.p95_wait_min):
@@ -40,34 +41,48 @@ def target_figures(
             waits_min = fresh_min
         standings.append(limits.wait_standing(waits_min))
 
+    figures = standing_figures(scenario, limits, standings, "These stations")
+    if figures and math.isfinite(limits.p95_wait_min) and fresh_min is not None:
+        wait = figures["p95_wait_min"]
+        wait["eval_stations_within"] = within = int(np.sum(fresh_min <= limits.p95_wait_min))
+        if wait["met"] and within < _STATIONS_WITHIN * len(stations):
+            warn(
+                f"On fresh days only {within:,} of {len(stations):,} stations keep {WAIT}. "
+                "More plan.days, or a shorter target, would make it surer."
+            )
+    return figures
+
+
+def standing_figures(
+    scenario: Scenario, limits: Limits, standings: Sequence[Standing], subject: str
+) -> dict[str, TargetFigures] | None:
+    """The summary's entry for each target. A miss is warned of, with `subject` for the stations."""
     figures: dict[str, TargetFigures] = {}
     details = {target.name: target.details for target in limits.targets}
     for each in standings:
         if not each.met:
-            warn(f"These stations {each.shortfall}.")
+            warn(f"{subject} {each.shortfall}.")
         table, name = each.key.split(".")
         if table == "targets":
             reached = None if math.isnan(each.reached) else each.reached
             own = {"asked": getattr(scenario.targets, name), "reached": reached, "met": each.met}
             figures[name] = cast(TargetFigures, own | details.get(name, {}))
-        if each.key == WAIT and fresh_min is not None:
-            figures[name]["eval_stations_within"] = within = int(np.sum(fresh_min <= each.asked))
-            if each.met and within < _STATIONS_WITHIN * len(stations):
-                warn(
-                    f"On fresh days only {within:,} of {len(stations):,} stations keep {WAIT}. "
-                    "More plan.days, or a shorter target, would make it surer."
-                )
     return figures or None
 
 
-def _warn_of_years(years: Sequence[Year], spent: float) -> None:
-    budgets = [math.inf if year.budget is None else year.budget for year in years]
-    if not is_within(spent, total := sum(budgets)):
-        warn(f"These stations cost {spent:,.0f}, over the budgets of [[years]] ({total:,.0f}).")
-    elif not is_within(spent, budgets[0]):
+def fits_the_years(scenario: Scenario, spent: float, subject: str) -> bool:
+    """Whether the budgets of all the years can pay for this, with a warning if they cannot."""
+    if not (fits := is_within(spent, total := sum(budgets_of(scenario)))):
+        warn(f"{subject} cost {spent:,.0f}, over the budgets of [[years]] ({total:,.0f}).")
+    return fits
+
+
+def _warn_of_years(scenario: Scenario, spent: float) -> None:
+    first = budgets_of(scenario)[0]
+    if fits_the_years(scenario, spent, "These stations") and not is_within(spent, first):
         warn(
-            f"These stations are taken as built in {years[0].year}, but cost {spent:,.0f}, over "
-            f"that year's budget ({budgets[0]:,.0f})."
+            f"These stations are taken as built in {scenario.years[0].year}, but cost "
+            f"{spent:,.0f}, over that year's budget ({first:,.0f})."
         )
 
 

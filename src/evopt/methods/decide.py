@@ -1,5 +1,8 @@
 """Picks the method that the scenario names, or takes someone else's plan."""
 
+from collections.abc import Callable
+from functools import partial
+
 from evopt.data.arrays import Indices
 from evopt.location.problem import Location
 from evopt.methods.decision import Decision
@@ -10,14 +13,14 @@ from evopt.methods.integrated.method import integrated
 from evopt.methods.siting import locate_stations
 
 
-def decide(instance: Instance, jobs: int, location: Location | None = None) -> Decision:
-    """A sweep passes a `location` that several of its runs share."""
-    model = instance.scenario.plan.model
+def decide(instance: Instance, jobs: int, locate: Callable[[], Location] | None = None) -> Decision:
+    """`locate` solves the location problem, for a caller that may know its answer already."""
+    model, locate = instance.scenario.plan.model, locate or partial(locate_stations, instance, jobs)
     if model == "enumeration":
         return enumerated(instance, jobs)
     if model == "decomposed":
-        return decomposed(instance, location or locate_stations(instance, jobs), jobs)
-    return integrated(instance, location, jobs)
+        return decomposed(instance, locate(), jobs)
+    return integrated(instance, locate, jobs)
 
 
 def evaluate_given(instance: Instance, chargers: Indices, jobs: int) -> Decision:

@@ -1,6 +1,7 @@
 """All that a method needs in order to decide."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -18,12 +19,16 @@ from evopt.scenario import Scenario, costs_of, fleet_of, intervals_of
 
 @dataclass(frozen=True)
 class Instance:
+    """One scenario as arrays: its sites, its travel times and its days of EVs."""
+
     scenario: Scenario
     inputs: Inputs
     sites: Sites  # those that may have a charger
     times: TravelTimes
     days: Days
     model: ChargingModel  # of `sites`
+    # The settings in `scenario` that were fitted to a log of sessions, for the results to name.
+    fitted: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -35,8 +40,6 @@ class Instance:
         days: Days,
         jobs: int,
     ) -> Self:
-        if days.fitted:
-            scenario = scenario.with_overrides(days.fitted)
         model = ChargingModel(
             times.skims,
             _places(inputs, times, sites),

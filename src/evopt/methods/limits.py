@@ -32,10 +32,9 @@ def limits_at(scenario: Scenario, inputs: Inputs, times: TravelTimes, sites: Sit
     """Without the margin on waits, which depends on the days that are drawn."""
     plan, targets = scenario.plan, scenario.targets
     covers = (define(targets, inputs, times, sites) for define in constraints.COVERS)
-    return Limits(
-        budget=_or_unlimited(plan.budget),
-        max_new=_or_unlimited(plan.max_stations),
-        p95_wait_min=_or_unlimited(targets.p95_wait_min),
+    return replace(
+        Limits.of_plan(plan.budget, plan.max_stations),
+        p95_wait_min=math.inf if targets.p95_wait_min is None else targets.p95_wait_min,
         covers=tuple(cover for cover in covers if cover),
         capital_share=constraints.capital_in_priority_zones(targets, inputs, sites),
     )
@@ -74,10 +73,6 @@ def limits_by_year(limits: Limits, days: Days) -> list[Limits]:
 def _wait_margin(days: Days) -> float:
     """For the chance in both the planning days and those that the plan is judged on."""
     return _WAIT_MARGIN * math.sqrt(1 + len(days.planning) / _DAYS_JUDGED) * days.are_sampled
-
-
-def _or_unlimited(most: float | None) -> float:
-    return math.inf if most is None else most
 
 
 def long_waits_min(limits: Limits, stations: Stations, outcomes: Sequence[Outcome]) -> Floats:

@@ -22,8 +22,11 @@ def locate_stations(instance: Instance, jobs: int) -> Location:
     scenario, sites, model = instance.scenario, instance.sites, instance.model
     solver, time_limit_s, anneal = location_effort(scenario)
     # This problem has no chargers, and so no caps: one site of each pool will do.
-    kept = undominated(sites, model.pools.pool_of, np.zeros(len(sites)), np.ones(len(sites), bool))
-    problem = location_problem(instance.only(kept, jobs), jobs, anneal)
+    usable = undominated(
+        sites, model.pools.pool_of, np.zeros(len(sites)), np.ones(len(sites), bool)
+    )
+    usable |= sites.kept
+    problem = location_problem(instance.only(usable, jobs), jobs, anneal)
     with stage("location", "Choosing sites"):
         found = solve_location(
             problem,
@@ -34,8 +37,8 @@ def locate_stations(instance: Instance, jobs: int) -> Location:
             seed=scenario.seed,
             jobs=jobs,
         )
-    site_of = np.append(np.flatnonzero(kept), -1).astype(np.int32)
-    return replace(found, open=spread(found.open, kept) > 0, assignment=site_of[found.assignment])
+    site_of = np.append(np.flatnonzero(usable), -1).astype(np.int32)
+    return replace(found, open=spread(found.open, usable) > 0, assignment=site_of[found.assignment])
 
 
 def location_effort(scenario: Scenario) -> tuple[str, float | None, bool]:
@@ -66,6 +69,7 @@ def location_problem(instance: Instance, jobs: int, anneal: bool = True) -> Loca
             weights = by_zone[sites.zone]
     unserved_cost = np.full(len(evs), np.inf)
     if max_new is not None:
+        max_new -= sites.count_new(sites.committed)
         # An EV with no option stays out of the objective, as it does without a limit.
         has_option: Flags = np.diff(options.start) > 0
         unserved_cost = np.where(has_option, float(instance.costs.unserved), 0.0)
@@ -73,7 +77,7 @@ def location_problem(instance: Instance, jobs: int, anneal: bool = True) -> Loca
         options=options,
         fixed_cost=instance.costs.of_capital(sites.station_capital),
         unserved_cost=unserved_cost,
-        always_open=sites.exists,
+        always_open=sites.committed > 0,
         max_new=max_new,
         crossings=weights,
         extend=rows,

@@ -20,10 +20,12 @@ from evopt.output.folder_manifest import (
 from evopt.output.folder_swap import Swap, files_in, summary_last
 
 # No other command writes beside these. The others' files are kept beside whatever follows them.
-_FINISHED = ("plan", "evaluate", "sweep")
+_FINISHED = ("plan", "evaluate", "compare", "sweep")
 
 
 class ResultFolder:
+    """Where one command writes, with the `inputs` that it must never overwrite."""
+
     def __init__(
         self, folder: str | os.PathLike[str], command: Command, *, inputs: Iterable[Path]
     ) -> None:

@@ -13,10 +13,12 @@ from evopt.output.folder_swap import is_inside
 SIMULATION_FILES = ("links.csv", "skims.omx", "trajectories.parquet", "traffic.npz")
 
 # "demo" writes the generated inputs. Its plan is a "plan".
-Command = Literal["demo", "traffic", "demand", "plan", "evaluate", "sweep"]
+Command = Literal["demo", "traffic", "demand", "plan", "evaluate", "compare", "sweep"]
 
 
 class Entry(NamedTuple):
+    """What the manifest says of one file."""
+
     command: Command
     seal: str  # a hash if the file is meant to be edited, or else ""
 

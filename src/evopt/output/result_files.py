@@ -1,4 +1,4 @@
-"""The files of a plan."""
+"""The files of a plan, and of a comparison."""
 
 from pathlib import Path
 
@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from evopt.data.arrays import Labels
-from evopt.data.results import Results
+from evopt.data.results import ComparisonResults, Results
 from evopt.data.travel import Trips
 from evopt.output.geopackage import write_geopackage
 from evopt.output.scenario_file import SCENARIO, scenario_names, write_scenario
 from evopt.output.writing import write_csv, write_json
 from evopt.scenario import Scenario
 
+REPORT = "report.html"
 NAMES = (
     "stations.csv",
     "evs.csv",
@@ -20,9 +21,10 @@ NAMES = (
     "summary.json",
     "stations.geojson",
     "plan.gpkg",
-    "report.html",
+    REPORT,
     SCENARIO,
 )
+COMPARISON_FILES = ("stations.csv", "zones.csv", "summary.json")
 ESTIMATED_OD = "estimated_od.csv"
 _WGS_84 = "EPSG:4326"
 
@@ -46,6 +48,15 @@ def write_results(staging: Path, results: Results, scenario: Scenario, final_fol
         write_geopackage(results, staging / "plan.gpkg")
     if (trips := results.estimated_trips) is not None:
         write_csv(od_table(trips, results.zones["zone"].to_numpy()), staging / ESTIMATED_OD)
+    write_scenario(staging, scenario, final_folder)
+
+
+def write_comparison(
+    staging: Path, results: ComparisonResults, scenario: Scenario, final_folder: Path
+) -> None:
+    write_csv(results.stations, staging / "stations.csv")
+    write_csv(results.zones, staging / "zones.csv")
+    write_json(results.summary, staging / "summary.json")
     write_scenario(staging, scenario, final_folder)
 
 

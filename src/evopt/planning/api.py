@@ -1,7 +1,6 @@
-"""The library's functions. Each does what the command of a like name does."""
+"""The library's functions. Each makes a study, and asks it one question."""
 
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evopt._jobs import count_jobs
@@ -9,10 +8,10 @@ from evopt.planning.results.check import CheckResult
 from evopt.planning.results.demand import DemandResult
 from evopt.planning.results.plan import Plan
 from evopt.planning.results.traffic import TrafficResult
-from evopt.planning.run import run
 from evopt.planning.stages import run_check, run_demand, run_traffic
-from evopt.scenario import Scenario
-from evopt.scenario.base import InMemory
+from evopt.planning.steps import Steps
+from evopt.planning.study import Study
+from evopt.scenario import Scenario, require_scenario
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -38,7 +37,7 @@ def plan(scenario: Scenario, *, jobs: int | None = None) -> Plan:
         >>> len(result.stations)
         1
     """
-    return run(require_scenario(scenario), count_jobs(jobs))
+    return Study(scenario, jobs=jobs).plan()
 
 
 def evaluate(
@@ -65,9 +64,7 @@ def evaluate(
         >>> evopt.evaluate(scenario, proposal).summary["chargers"]
         10
     """
-    is_file = isinstance(stations, str | PathLike)
-    source = Path(stations) if is_file else InMemory("stations", stations)  # type: ignore[arg-type]
-    return run(require_scenario(scenario), count_jobs(jobs), stations=source)
+    return Study(scenario, jobs=jobs).evaluate(stations)
 
 
 def check(scenario: Scenario, *, jobs: int | None = None) -> CheckResult:
@@ -89,7 +86,7 @@ def check(scenario: Scenario, *, jobs: int | None = None) -> CheckResult:
         >>> result.ready, result.facts["Coordinates"]
         (True, 'EPSG:4326')
     """
-    return run_check(require_scenario(scenario), count_jobs(jobs))
+    return run_check(Steps(require_scenario(scenario), count_jobs(jobs)))
 
 
 def simulate_traffic(scenario: Scenario, *, jobs: int | None = None) -> TrafficResult:
@@ -111,7 +108,7 @@ def simulate_traffic(scenario: Scenario, *, jobs: int | None = None) -> TrafficR
         >>> evopt.simulate_traffic(scenario).summary["stuck"]
         0
     """
-    return run_traffic(require_scenario(scenario), count_jobs(jobs))
+    return run_traffic(Study(scenario, jobs=jobs))
 
 
 def sample_demand(scenario: Scenario, *, jobs: int | None = None) -> DemandResult:
@@ -134,13 +131,4 @@ def sample_demand(scenario: Scenario, *, jobs: int | None = None) -> DemandResul
         >>> len(demand.evs) == demand.summary["evs_charging"]
         True
     """
-    return run_demand(require_scenario(scenario), count_jobs(jobs))
-
-
-def require_scenario(scenario: object) -> Scenario:
-    if not isinstance(scenario, Scenario):
-        raise TypeError(
-            f"expected a Scenario, not {type(scenario).__name__}; read one with "
-            "evopt.Scenario.from_toml(path)"
-        )
-    return scenario
+    return run_demand(Study(scenario, jobs=jobs))

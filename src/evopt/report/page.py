@@ -1,9 +1,10 @@
-"""report.html, and the summary that a notebook shows."""
+"""report.html, and the summaries that a notebook shows."""
 
 from typing import Any
 
-from evopt.data.results import Results
+from evopt.data.results import ComparisonResults, Results
 from evopt.data.sessions import EPFL
+from evopt.report import changes
 from evopt.report.basemap import placed
 from evopt.report.figures import plan_charts
 from evopt.report.programme import programme_context
@@ -56,6 +57,18 @@ def render(results: Results, scenario: Scenario) -> str:
 def summary_html(results: Results) -> str:
     """A fragment with no script, and no style that could reach the notebook around it."""
     return fill("summary.html", **_context(results))
+
+
+def comparison_html(results: ComparisonResults) -> str:
+    """The same for a comparison."""
+    summary = results.summary
+    return fill(
+        "changes.html",
+        summary=summary,
+        headline=changes.verdict(summary),
+        generated=summary["generated"],
+        rows=changes.rows(results),
+    )
 
 
 def _context(results: Results) -> dict[str, Any]:

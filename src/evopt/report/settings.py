@@ -10,8 +10,6 @@ from evopt.scenario.methods import LIST_PRICES, ChargerType
 
 
 def describe(scenario: Scenario, summary: Summary) -> dict[str, str]:
-    if summary["calibration"]:
-        scenario = scenario.with_overrides(summary["calibration"]["fitted"])
     costs = scenario.costs
     upkeep = "Electricity and upkeep are not included."
     if costs.upkeep:

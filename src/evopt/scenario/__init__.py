@@ -2,6 +2,7 @@
 
 from evopt.scenario.scenario import (
     Scenario,
+    budgets_of,
     costs_of,
     file_of,
     fleet_of,
@@ -9,12 +10,14 @@ from evopt.scenario.scenario import (
     intervals_of,
     is_stated,
     log_power_kw,
+    require_scenario,
     stated,
     years_of,
 )
 
 __all__ = [
     "Scenario",
+    "budgets_of",
     "costs_of",
     "file_of",
     "fleet_of",
@@ -22,6 +25,7 @@ __all__ = [
     "intervals_of",
     "is_stated",
     "log_power_kw",
+    "require_scenario",
     "stated",
     "years_of",
 ]

@@ -284,6 +284,15 @@ class Scenario(Table):
         return self
 
 
+def require_scenario(scenario: object) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise TypeError(
+            f"expected a Scenario, not {type(scenario).__name__}; read one with "
+            "evopt.Scenario.from_toml(path)"
+        )
+    return scenario
+
+
 def stated(table: BaseModel) -> dict[str, Any]:
     """The settings that were given, as nested dictionaries, leaving out defaults."""
 
@@ -355,6 +364,12 @@ def years_of(scenario: Scenario) -> list[Scenario]:
         ).model_copy(update={"years": (year,)})
         for year in scenario.years
     ] or [scenario]
+
+
+def budgets_of(scenario: Scenario) -> list[float]:
+    """What each year adds, or inf where it has no budget. With no [[years]] there is one."""
+    budgets = [math.inf if year.budget is None else year.budget for year in scenario.years]
+    return budgets or [math.inf]
 
 
 def intervals_of(scenario: Scenario) -> int:

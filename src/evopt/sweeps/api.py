@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import joblib
@@ -15,15 +14,15 @@ from evopt._journal import progress, warn
 from evopt._words import counted, worded
 from evopt.output.folder import ResultFolder
 from evopt.output.writing import write_csv
-from evopt.planning.api import require_scenario
-from evopt.planning.prepare.area import StudyArea, read_area
+from evopt.planning.keys import key_of
+from evopt.planning.prepare.area import StudyArea
 from evopt.planning.results.tables import map_layers
-from evopt.scenario import Scenario, file_of
+from evopt.scenario import Scenario, file_of, require_scenario
 from evopt.sweeps.checkpoints import Checkpoints, digest_inputs
-from evopt.sweeps.grid import Keys, Run, expand
-from evopt.sweeps.pools import open_pool
-from evopt.sweeps.schedule import Schedule, first, grouped
-from evopt.sweeps.tasks import Record, Step, attempt
+from evopt.sweeps.grid import Run, expand
+from evopt.sweeps.schedule import Schedule
+from evopt.sweeps.tasks import Record, explain
+from evopt.sweeps.workers import open_workers
 
 
 def sweep(
@@ -62,31 +61,32 @@ def sweep(
     if drivers.sessions and not drivers.sessions_kw and "charger.power_kw" in (vary or {}):
         # Refitted at each power, the log would cancel what faster chargers save.
         scenario = scenario.with_overrides({"drivers.sessions_kw": scenario.charger.power_kw})
-    runs, threads, keys = expand(scenario, vary or {}, seeds), count_jobs(jobs), Keys()
+    runs, threads = expand(scenario, vary or {}, seeds), count_jobs(jobs)
     valid = {number: run.scenario for number, run in enumerate(runs) if run.scenario}
     records = {n: Record.failed(run.error) for n, run in enumerate(runs) if not run.scenario}
 
-    as_read: dict[int, Step[StudyArea]] = {}
+    schedule, areas = Schedule(valid, threads), []
     run_keys: dict[int, str] = {}
-    inputs: set[Path] = set()
-    for group in grouped(valid, keys.reading):
-        step = _read(first(group), threads)
-        files = step.value.inputs.files if step.value else ()
+    for group in schedule.groups(valid, "area"):
+        try:
+            areas.append(schedule.steps(group[0]).area())
+        except Exception as error:  # one run's failure, of whatever kind, must not end the others
+            records |= dict.fromkeys(group, Record.failed(explain(error)))
+            continue
         # The scenario's own file counts through its settings, so a new comment changes nothing.
-        digest = digest_inputs(path for path in files if path != file_of(scenario))
-        inputs.update(files)
-        as_read |= dict.fromkeys(group, step)
-        run_keys |= {number: keys.run(each, digest) for number, each in group.items()}
+        digest = digest_inputs(p for p in areas[-1].inputs.files if p != file_of(scenario))
+        run_keys |= {number: key_of(valid[number], (), digest) for number in group}
 
+    inputs = {path for area in areas for path in area.inputs.files}
     target = None if folder is None else ResultFolder(folder, "sweep", inputs=inputs)
     if target:
         target.check(["sweep.csv", "report.html"])
     checkpoints = Checkpoints(target.path if target else None)
     records |= {n: record for n, key in run_keys.items() if (record := checkpoints.load(key))}
-    if left := {number: each for number, each in valid.items() if number not in records}:
-        with open_pool(scheduler, threads) as pool:
+    if left := [number for number in valid if number not in records]:
+        with open_workers(scheduler, threads) as workers:
             progress(f"Planning: {len(records):,} of {len(runs):,} runs done")
-            for number, record in Schedule(pool, keys, threads).run(left, as_read):
+            for number, record in schedule.run(left, workers):
                 checkpoints.save(run_keys[number], record)
                 records[number] = record
                 progress(f"Planning: {len(records):,} of {len(runs):,} runs done")
@@ -94,14 +94,9 @@ def sweep(
     table, varied = _table(runs, records), [key for key in runs[0].settings if key != "seed"]
     _caution(table, varied)
     if target:
-        area = next((step.value for step in as_read.values() if step.value), None)
         with worded(scenario.currency, scenario.units):
-            _write(target, table, varied, records, area)
+            _write(target, table, varied, records, areas[0])
     return table
-
-
-def _read(scenario: Scenario, jobs: int) -> Step[StudyArea]:
-    return attempt(lambda _: read_area(scenario, jobs), quiet=False)
 
 
 def _table(runs: list[Run], records: dict[int, Record]) -> pd.DataFrame:
@@ -145,7 +140,7 @@ def _write(
     table: pd.DataFrame,
     varied: list[str],
     records: dict[int, Record],
-    area: StudyArea | None,
+    area: StudyArea,
 ) -> None:
     from evopt.report.comparison import render
 
@@ -162,7 +157,5 @@ def _write(
     assumptions = list(dict.fromkeys(said))
     with target.replacing() as staging:
         write_csv(table, staging / "sweep.csv")
-        page = render(
-            table, varied, choices, map_layers(area.inputs) if area else None, assumptions
-        )
+        page = render(table, varied, choices, map_layers(area.inputs), assumptions)
         (staging / "report.html").write_text(page, encoding="utf-8", newline="\n")

@@ -22,7 +22,9 @@ _RESUME = "A sweep with an output folder resumes when it is repeated."
 Calls = Sequence[tuple[Any, ...]]
 
 
-class ClusterPool:
+class ClusterWorkers:
+    """The `Workers` of a Dask cluster."""
+
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self.width = self._wait_for_threads()
@@ -108,7 +110,7 @@ class ClusterPool:
 
 
 @contextmanager
-def connect(scheduler: str) -> Iterator[ClusterPool]:
+def connect(scheduler: str) -> Iterator[ClusterWorkers]:
     try:
         import dask.config
         from distributed import Client
@@ -132,7 +134,7 @@ def connect(scheduler: str) -> Iterator[ClusterPool]:
                 "`dask scheduler`, and workers with `dask worker ADDRESS`."
             ) from None
         stack.callback(client.close)
-        yield ClusterPool(client, scheduler)
+        yield ClusterWorkers(client, scheduler)
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:

@@ -1,60 +1,21 @@
-"""The runs of a sweep, and the keys by which they share stages."""
+"""The runs of a sweep."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
 from math import prod
 from typing import Any
 
-import joblib
-
 from evopt._errors import InputError
-from evopt.methods.siting import location_effort
-from evopt.scenario import Scenario, fleet_of, stated
-from evopt.scenario.base import InMemory
+from evopt.scenario import Scenario
 
 _MOST_RUNS = 100_000
-# Named by what a stage ignores, so that a new setting is never shared by mistake.
-_AFTER_LOCATION = (
-    "evaluation",
-    "targets",
-    "tariff",
-    "costs.upkeep",
-    "plan.model",
-    "plan.sizing",
-    "plan.days",
-    "plan.budget",
-    "costs.charger",
-    "charger.min_per_station",
-    "charger.max_per_station",
-)
-_AFTER_DEMAND = (
-    "evaluation",
-    "tariff",
-    "plan",
-    "costs",
-    "charger",
-    "vehicle.max_power_kw",
-    "vehicle.curve",
-)
-_AFTER_READING = (
-    *_AFTER_DEMAND,
-    "seed",
-    "soc",
-    "vehicle",
-    "fleet",
-    "years",
-    "demand.ev_share",
-    "traffic.model",
-    "traffic.iterations",
-    "traffic.gap",
-)
 
 
 @dataclass(frozen=True)
 class Run:
+    """One point of the grid."""
+
     settings: dict[str, Any]  # the varied keys, then the seed
     scenario: Scenario | None  # None where those settings are not valid
     error: str = ""
@@ -88,43 +49,3 @@ def _values(key: str, values: Iterable[Any]) -> list[Any]:
     if not listed:
         raise InputError(f"{key}: give a list of one or more values to try.")
     return [value.tolist() if hasattr(value, "tolist") else value for value in listed]
-
-
-class Keys:
-    """Two scenarios with the same key for a stage get the same result from it."""
-
-    def __init__(self) -> None:
-        self._held: dict[InMemory, str] = {}
-
-    def reading(self, scenario: Scenario) -> str:
-        return self._key(scenario, _AFTER_READING, [v.name for v in fleet_of(scenario)])
-
-    def demand(self, scenario: Scenario) -> str:
-        fleet = fleet_of(scenario)
-        # A fit to sessions depends on how fast the cars charge.
-        charging = [stated(scenario.charger), repr(fleet)] if scenario.drivers.sessions else None
-        return self._key(scenario, _AFTER_DEMAND, [len(fleet), charging])
-
-    def location(self, scenario: Scenario) -> str:
-        # A site whose max_kw is too little for the fewest chargers is left out.
-        extra = location_effort(scenario), scenario.charger.min_per_station
-        return self._key(scenario, _AFTER_LOCATION, extra)
-
-    def run(self, scenario: Scenario, inputs_digest: str) -> str:
-        return self._key(scenario, (), inputs_digest)
-
-    def _key(self, scenario: Scenario, ignored: Iterable[str], extra: object = None) -> str:
-        settings = stated(scenario)
-        for key in ignored:
-            table, _, name = key.rpartition(".")
-            (settings.get(table, {}) if table else settings).pop(name, None)
-        kept = {name: value for name, value in settings.items() if value != {}}
-        text = json.dumps([kept, extra], sort_keys=True, default=self._spell)
-        return hashlib.sha256(text.encode()).hexdigest()
-
-    def _spell(self, value: object) -> str:
-        if not isinstance(value, InMemory):
-            return str(value)
-        if value not in self._held:
-            self._held[value] = joblib.hash(value.value)
-        return self._held[value]

@@ -1,81 +1,66 @@
-"""Orders a sweep's work so that each stage runs once for all the runs that share it."""
+"""Orders a sweep's work so that each step is done once for all the runs that share it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from evopt.data.traffic import TravelTimes
-from evopt.planning.prepare.area import StudyArea
-from evopt.planning.prepare.travel_times import is_dynamic, traffic_key, with_sites, with_traffic
+from evopt.planning.keys import Keys
+from evopt.planning.steps import Steps
 from evopt.scenario import Scenario
 from evopt.sweeps import tasks
-from evopt.sweeps.grid import Keys
-from evopt.sweeps.pools import Pool
-from evopt.sweeps.tasks import Place, Record, Step, attempt
-
-Runs = Mapping[int, Scenario]
-
-
-def grouped(runs: Runs, key: Callable[[Scenario], str]) -> list[dict[int, Scenario]]:
-    groups: dict[str, dict[int, Scenario]] = defaultdict(dict)
-    for number, scenario in runs.items():
-        groups[key(scenario)][number] = scenario
-    return list(groups.values())
-
-
-def first(runs: Runs) -> Scenario:
-    return next(iter(runs.values()))
+from evopt.sweeps.tasks import Record, explain
+from evopt.sweeps.workers import Workers
 
 
 class Schedule:
-    def __init__(self, pool: Pool, keys: Keys, jobs: int) -> None:
-        self._pool, self._keys, self._jobs = pool, keys, jobs
-        self._simulations: dict[str, Step[TravelTimes]] = {}
+    """The valid runs of a sweep, by number, and which of a study's steps they have in common."""
 
-    def run(
-        self, runs: Runs, as_read: Mapping[int, Step[StudyArea]]
-    ) -> Iterator[tuple[int, Record]]:
+    def __init__(self, runs: Mapping[int, Scenario], jobs: int) -> None:
+        self._runs, self._jobs = runs, jobs
+        self._keys = {number: Keys.of(scenario) for number, scenario in runs.items()}
+        self._done: list[Steps] = []
+
+    def groups(self, numbers: Iterable[int], step: str) -> list[list[int]]:
+        """The runs that share the step of this name in `Keys`."""
+        groups = defaultdict(list)
+        for number in numbers:
+            groups[getattr(self._keys[number], step)].append(number)
+        return list(groups.values())
+
+    def steps(self, number: int) -> Steps:
+        """A run's steps, with its files read, and with all that earlier calls have done."""
+        steps = Steps.sharing(self._runs[number], self._jobs, self._done)
+        steps.area()
+        self._done.append(steps)
+        return steps
+
+    def run(self, numbers: Iterable[int], workers: Workers) -> Iterator[tuple[int, Record]]:
         """Each run's number and record, as it finishes."""
-        for group in grouped(runs, lambda s: f"{self._keys.reading(s)} {s.traffic}"):
-            place = self._pool.share(self._with_traffic(first(group), as_read[next(iter(group))]))
-            by_demand = grouped(group, self._keys.demand)
+        for group in self.groups(numbers, "times"):
+            steps = self.steps(group[0])
+            try:
+                steps.times()  # here, since it may read a folder, and with every thread
+            except Exception as error:
+                yield from ((number, Record.failed(explain(error))) for number in group)
+                continue
+            place, by_days = workers.share(steps.memos), self.groups(group, "days")
             # Sampled days are large, so only enough of them to keep the workers busy exist at once.
-            batch = 2 * self._pool.width
-            for start in range(0, len(by_demand), batch):
-                yield from self._batch(place, by_demand[start : start + batch])
-
-    def _with_traffic(self, scenario: Scenario, as_read: Step[StudyArea]) -> Step[Place]:
-        """Runs here, since it may read a folder, and with every thread."""
-
-        def work(_: object) -> Place:
-            area = as_read.get()
-            if not is_dynamic(scenario):
-                times = with_traffic(scenario, area, self._jobs)
-                return area.inputs, with_sites(area.inputs, times, self._jobs)
-            key = f"{traffic_key(scenario, area)} {scenario.traffic.reuse}"
-            if key not in self._simulations:
-                step = attempt(lambda _: with_traffic(scenario, area, self._jobs), quiet=False)
-                self._simulations[key] = step
-            return area.inputs, with_sites(area.inputs, self._simulations[key].get(), self._jobs)
-
-        return attempt(work, quiet=False)
+            batch = 2 * workers.width
+            for start in range(0, len(by_days), batch):
+                yield from self._batch(workers, place, by_days[start : start + batch])
 
     def _batch(
-        self, place: object, by_demand: list[dict[int, Scenario]]
+        self, workers: Workers, place: object, by_days: list[list[int]]
     ) -> Iterator[tuple[int, Record]]:
-        drawn = self._pool.start(tasks.draw, [(list(group.values()), place) for group in by_demand])
-        runs = {number: scenario for group in by_demand for number, scenario in group.items()}
-        days = {n: handle for group, handle in zip(by_demand, drawn, strict=True) for n in group}
+        runs = self._runs
+        drawn = workers.start(tasks.draw, [([runs[n] for n in group], place) for group in by_days])
+        days = {n: handle for group, handle in zip(by_days, drawn, strict=True) for n in group}
 
-        sited = {
-            n: scenario for n, scenario in runs.items() if scenario.plan.model != "enumeration"
-        }
-        shared = [group for group in grouped(sited, self._keys.location) if len(group) > 1]
-        located = self._pool.start(
-            tasks.locate, [(first(group), place, days[next(iter(group))]) for group in shared]
-        )
+        sited = (number for number in days if runs[number].plan.model != "enumeration")
+        shared = [group for group in self.groups(sited, "location") if len(group) > 1]
+        located = workers.start(tasks.locate, [(runs[n], place, days[n]) for n, *_ in shared])
         location = {n: handle for group, handle in zip(shared, located, strict=True) for n in group}
 
-        numbers = list(runs)
+        numbers = list(days)
         calls = [(runs[n], place, days[n], location.get(n)) for n in numbers]
-        for position, record in self._pool.collect(tasks.finish, calls):
+        for position, record in workers.collect(tasks.finish, calls):
             yield numbers[position], record

@@ -1,42 +1,18 @@
-"""The steps of a run, as a worker does them: arrays in, arrays out, and no file opened."""
+"""What a sweep's workers do. They are given a study's finished steps, and open no file."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from evopt._errors import InputError
-from evopt._journal import Journal, include, recording
-from evopt.data.inputs import Inputs
-from evopt.data.traffic import TravelTimes
-from evopt.data.travel import Days
-from evopt.evaluation.assessment import assess
+from evopt._journal import recording
 from evopt.location.problem import Location
-from evopt.methods.decide import decide
-from evopt.methods.instance import Instance
-from evopt.methods.siting import locate_stations
-from evopt.planning.prepare.days import draw_days, only_planning_days_of, with_fresh_drawn
-from evopt.planning.prepare.preflight import check_plannable
-from evopt.planning.results.assemble import build_results
+from evopt.planning.memo import Memo
+from evopt.planning.prepare.days import Demand
+from evopt.planning.steps import Memos, Steps
+from evopt.planning.study import study_of
 from evopt.scenario import Scenario
-
-Place = tuple[Inputs, TravelTimes]
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Step(Generic[T]):
-    """What a step gave and said, or why it or an earlier one failed."""
-
-    value: T | None
-    journal: Journal
-    error: str = ""
-
-    def get(self) -> T:
-        if self.error:
-            raise InputError(self.error)
-        assert self.value is not None
-        include(self.journal)
-        return self.value
 
 
 @dataclass(frozen=True)
@@ -52,61 +28,46 @@ class Record:
         return cls({"status": "failed", "error": error}, {}, [])
 
 
-def attempt(work: Callable[[Journal], T], *, quiet: bool = True) -> Step[T]:
-    with recording(quiet=quiet) as journal:
-        try:
-            return Step(work(journal), journal)
-        except Exception as error:  # one run's failure, of whatever kind, must not end the others
-            return Step(None, journal, explain(error))
-
-
 def explain(error: BaseException) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
-def draw(runs: list[Scenario], place: Step[Place], jobs: int) -> Step[Days]:
-    def work(_: Journal) -> Days:
-        days = draw_days(runs[0], *place.get(), jobs, runs)
-        return with_fresh_drawn(days, max(run.evaluation.days for run in runs), jobs)
+def draw(runs: list[Scenario], place: Memos, jobs: int) -> Memo[Demand]:
+    """The days of runs that share them. `place` holds their reading and travel times."""
+    steps = Steps(runs[0], jobs, replace(place, days=Memo()))
+    _ahead_of_the_runs(lambda: steps.demand().draw_for(runs, jobs))
+    return steps.memos.days
 
-    return attempt(work)
 
-
-def locate(scenario: Scenario, place: Step[Place], days: Step[Days], jobs: int) -> Step[Location]:
-    # Each run resolves its prices again, and may differ in them, so what that says is not kept.
-    instance = attempt(lambda _: _instance(scenario, place, days, jobs))
-    return attempt(lambda _: locate_stations(replace(instance, journal=Journal()).get(), jobs))
+def locate(scenario: Scenario, place: Memos, days: Memo[Demand], jobs: int) -> Memo[Location]:
+    steps = Steps(scenario, jobs, replace(place, days=days, location=Memo()))
+    _ahead_of_the_runs(lambda: steps.location(steps.to_plan()))
+    return steps.memos.location
 
 
 def finish(
-    scenario: Scenario,
-    place: Step[Place],
-    days: Step[Days],
-    location: Step[Location] | None,
-    jobs: int,
+    scenario: Scenario, place: Memos, days: Memo[Demand], location: Memo[Location] | None, jobs: int
 ) -> Record:
-    def work(journal: Journal) -> Record:
-        instance = _instance(scenario, place, days, jobs)
-        decision = decide(
-            instance, jobs, location.get() if location and not location.error else None
-        )
-        results = build_results(instance, decision, assess(instance, decision, jobs), journal)
-        figures = {"status": "ok", "error": "", "warnings": "\n".join(journal.warnings)}
-        # Timings are left out, so that the same sweep always gives the same rows.
-        figures |= _dotted({k: v for k, v in results.summary.items() if k != "seconds"})
-        stations = {key: results.stations[key].tolist() for key in ("site", "chargers", "x", "y")}
-        return Record(figures, stations, journal.assumptions)
+    memos = replace(place, days=days, location=location or Memo())
+    try:
+        with recording(quiet=True):
+            # A sweep keeps only each run's summary, in which the stress test has no part.
+            unstressed = scenario.with_overrides({"evaluation.stress": None})
+            plan = study_of(Steps(unstressed, jobs, memos)).plan()
+    except Exception as error:  # one run's failure, of whatever kind, must not end the others
+        return Record.failed(explain(error))
+    summary = plan.summary
+    figures = {"status": "ok", "error": "", "warnings": "\n".join(summary["warnings"])}
+    # Timings are left out, so that the same sweep always gives the same rows.
+    figures |= _dotted({key: value for key, value in summary.items() if key != "seconds"})
+    stations = {key: plan.stations[key].tolist() for key in ("site", "chargers", "x", "y")}
+    return Record(figures, stations, summary["assumptions"])
 
-    step = attempt(work)
-    return step.value or Record.failed(step.error)
 
-
-def _instance(scenario: Scenario, place: Step[Place], days: Step[Days], jobs: int) -> Instance:
-    (inputs, times), drawn = place.get(), days.get()
-    own_days = only_planning_days_of(scenario, drawn)
-    return Instance.of(
-        scenario, inputs, check_plannable(scenario, inputs, times), times, own_days, jobs
-    )
+def _ahead_of_the_runs(work: Callable[[], object]) -> None:
+    """If a shared step fails, each run tries it again, and so reports the failure as its own."""
+    with recording(quiet=True), suppress(Exception):
+        work()
 
 
 def _dotted(figures: dict[str, Any], prefix: str = "") -> dict[str, Any]:

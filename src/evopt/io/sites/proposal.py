@@ -37,10 +37,13 @@ _PRICES = ("site_cost", "station_cost", "charger_cost")
 
 
 @dataclass(frozen=True)
-class Proposal:
+class ProposalRows:
+    """A table of stations, with each row matched to a site."""
+
     sites: SiteTable  # the scenario's, then the proposal's own
     positions: Indices  # of the sites that it builds
     chargers: Indices
+    empty: Indices  # the positions of the scenario's sites that it gives no chargers
     joins: Joins | None  # of `sites`
 
 
@@ -52,7 +55,7 @@ def read_stations(
     *,
     on_road: bool = False,
     has_types: bool = False,
-) -> Proposal:
+) -> ProposalRows:
     """`usual_kw` is the power of a site that states none, and `renames` is sites.columns.
 
     Where the scenario `has_types` of charger, the proposal picks the power of such a site.
@@ -110,9 +113,16 @@ def read_stations(
         )
     sites = joined(known, added)
     positions = Index(sites.ids).find(ids[built].tolist())
+    empty = Index(sites.ids).find(ids[(same | named & (at >= 0)) & ~built].tolist())
+    if not named and np.any(~same & ~built):
+        warn(
+            f"{table.name} has {counted(np.sum(~same & ~built), 'row')} with 0 chargers at a place "
+            "that is none of the scenario's sites, which changes nothing. To mean an existing "
+            "station or a candidate, give its id in a column site."
+        )
     sites = replace(sites, ids=as_labels(sites.ids.tolist()))
     joins = ground.joins(sites) if own.any() else inputs.joins
-    return Proposal(sites, positions, chargers[built].astype(np.int32), joins)
+    return ProposalRows(sites, positions, chargers[built].astype(np.int32), empty, joins)
 
 
 def _texts(sites: SiteTable) -> np.ndarray:

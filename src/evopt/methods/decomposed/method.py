@@ -25,8 +25,10 @@ from evopt.scenario.methods import PlanSettings
 def decomposed(instance: Instance, location: Location, jobs: int) -> Decision:
     scenario, day = instance.scenario, instance.days.planning[0]
     with stage("sizing", "Sizing the stations"):
-        used = np.isin(np.arange(len(instance.sites)), location.assignment) | instance.sites.exists
-        stations = instance.stations(used * instance.sites.min_chargers, jobs)
+        used = np.isin(np.arange(len(instance.sites)), location.assignment)
+        least = np.maximum(used * instance.sites.min_chargers, instance.sites.committed)
+        stations = instance.stations(least, jobs)
+        stations = replace(stations, sites=replace(stations.sites, min_chargers=stations.chargers))
         sites, pools = stations.sites, stations.model.pools
         visits = pools.model.visits(day.evs, pools.model.cheapest(day.evs, jobs))
         shape = (pools.model.sites, stations.intervals)

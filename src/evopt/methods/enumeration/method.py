@@ -1,5 +1,7 @@
 """Runs the enumeration on an instance."""
 
+import math
+
 import numpy as np
 
 from evopt._journal import stage
@@ -8,11 +10,19 @@ from evopt.charging.stations import by_interval, interval_of, with_waits
 from evopt.methods.decision import Decision, objective_figures
 from evopt.methods.enumeration.search import check_size, enumerate_plans
 from evopt.methods.instance import Instance
+from evopt.methods.limits import limits_of
 from evopt.scenario import intervals_of
 
 
 def enumerated(instance: Instance, jobs: int) -> Decision:
-    scenario, sites, day = instance.scenario, instance.sites, instance.days.planning[0]
+    scenario, day, committed = (
+        instance.scenario,
+        instance.days.planning[0],
+        instance.sites.committed,
+    )
+    # To the search, kept stations are like existing ones, and their cost is added afterwards.
+    sites = instance.sites.once_built(committed)
+    limits = limits_of(instance).after(instance.sites, committed)
     intervals, costs = intervals_of(scenario), instance.costs
     check_size(sites.min_chargers, sites.max_chargers, sites.existing_chargers, len(day.evs))
     with stage("search", "Trying every combination of chargers"):
@@ -34,8 +44,8 @@ def enumerated(instance: Instance, jobs: int) -> Decision:
             max_chargers=sites.max_chargers,
             station_capital=sites.station_capital,
             charger_capital=sites.charger_capital,
-            budget=scenario.plan.budget,
-            max_new=scenario.plan.max_stations,
+            budget=None if math.isinf(limits.budget) else limits.budget,
+            max_new=None if math.isinf(limits.max_new) else int(limits.max_new),
             time_limit_s=scenario.plan.time_limit_s,
             jobs=jobs,
         )
@@ -49,7 +59,8 @@ def enumerated(instance: Instance, jobs: int) -> Decision:
             stations.chargers[:, None],
             24 / intervals,
         )
-    upkeep = float(costs.of_upkeep(sites.existing_chargers.sum()))
+    fixed = costs.of_capital(float(instance.sites.new_capital(committed).sum()))
+    fixed += float(costs.of_upkeep(committed.sum()))
     return Decision(
         "enumeration",
         stations,
@@ -58,7 +69,7 @@ def enumerated(instance: Instance, jobs: int) -> Decision:
         formulas=np.full(len(stations), "deterministic"),
         objective={
             **objective_figures(
-                1, "deterministic", found.objective + upkeep, found.lower_bound + upkeep
+                1, "deterministic", found.objective + fixed, found.lower_bound + fixed
             ),
             "combinations": found.combinations,
             "combinations_priced": found.combinations_priced,

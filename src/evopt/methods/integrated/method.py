@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,15 +20,16 @@ from evopt.methods.integrated.powers import PowerSearch
 from evopt.methods.integrated.targets import Replayed, TargetSearch
 from evopt.methods.integrated.years import BuildOut, Programme, year_weights
 from evopt.methods.limits import check_reachable, limits_by_year, limits_of
+from evopt.scenario import budgets_of
 
 _BYTES_PER_OPTION = 100  # in the search, with room for all else
 
 
-def integrated(instance: Instance, location: Location | None, jobs: int) -> Decision:
+def integrated(instance: Instance, locate: Callable[[], Location], jobs: int) -> Decision:
     scenario, limits = instance.scenario, limits_of(instance)
     deadline = time.monotonic() + (scenario.plan.time_limit_s or math.inf)
     check_reachable(limits, instance.sites)
-    powers = PowerSearch(instance, location, jobs)
+    powers = PowerSearch(instance, locate, jobs)
     programme = _programme(instance, deadline, jobs)
 
     def solve(limits: Limits) -> BuildOut:
@@ -63,7 +65,7 @@ def _programme(instance: Instance, deadline: float, jobs: int) -> Programme:
     return Programme(
         instance.model,
         [integrated_problem(instance, days) for days in instance.days.by_year],
-        [math.inf if year.budget is None else year.budget for year in years] or [math.inf],
+        budgets_of(scenario),
         year_weights([year.year for year in years], scenario.costs.discount_rate),
         scenario.evaluation.choice,
         deadline,

@@ -1,5 +1,6 @@
 """Chooses each site's power: every type of charger alone, and then a mix from the best of those."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +15,16 @@ _SEARCH_ERROR = 0.01
 
 
 class PowerSearch:
-    def __init__(self, instance: Instance, location: Location | None, jobs: int) -> None:
-        """A `location` that is known already serves where there is no choice of power."""
+    """Searches once for each type of charger, and then once more with all of them allowed."""
+
+    def __init__(self, instance: Instance, locate: Callable[[], Location], jobs: int) -> None:
+        """`locate` gives the start where there is no choice of power."""
         sites = instance.sites
         powers = np.unique(sites.power_kw[sites.typed])
         # For each type: the sites that there would be with it alone, and a start among them.
         if len(powers) < 2:
             self._sites = [np.ones(len(sites), bool)]
-            self._starts = [location or locate_stations(instance, jobs)]
+            self._starts = [locate()]
         else:
             self._sites = [~sites.typed | (sites.power_kw == kw) for kw in powers]
             self._starts = [locate_stations(instance.only(own, jobs), jobs) for own in self._sites]
@@ -32,7 +35,11 @@ class PowerSearch:
         return min(self._starts, key=lambda start: start.objective)
 
     def best(self, programme: Programme) -> BuildOut:
-        """The first call must have the loosest limits, since its costs rule types out of others."""
+        """The first call must have the loosest limits.
+
+        Tighter limits cannot make a type cheaper, so a later call skips each type whose first plan
+        was already dearer than one that it has found.
+        """
         singles: list[BuildOut] = []
         for kind in sorted(range(len(self._sites)), key=lambda k: self._least_cost.get(k, 0)):
             if any(programme.cost(plans) < self._least_cost.get(kind, 0) for plans in singles):

@@ -52,6 +52,8 @@ class Replayed:
 
 @dataclass(frozen=True)
 class TargetSearch:
+    """Searches again with the targets on, and eases them in turn to explain a refusal."""
+
     instance: Instance
     limits: Limits
     solve: Callable[[Limits], BuildOut]
@@ -141,9 +143,11 @@ class TargetSearch:
         if sites.count_new(chargers) >= limits.max_new:
             found.append(f"{MAX_STATIONS} = {limits.max_new:g}")
         is_cover = any(cover.key == key for cover in limits.covers)
-        if not is_cover and np.any(chargers >= sites.max_chargers):
+        if sites.kept.any():
+            found.append("the stations that are kept")
+        if not is_cover and np.any(full := (chargers >= sites.max_chargers) & ~sites.kept):
             cap = scenario.charger.max_per_station
-            own = cap is None or np.any((chargers >= sites.max_chargers) & (chargers < cap))
+            own = cap is None or np.any(full & (chargers < cap))
             found.append(
                 "the sites' max_chargers or max_kw" if own else f"charger.max_per_station = {cap}"
             )

@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from evopt.charging.options import ChargingModel
 from evopt.charging.replay import Choice
 from evopt.data.arrays import Flags, Floats, Indices
 from evopt.data.integrated import IntegratedProblem
+from evopt.data.targets import is_within
 from evopt.methods.dominance import spread
 from evopt.methods.integrated.search import IntegratedPlan, solve_integrated
 
@@ -85,30 +87,43 @@ class Programme:
         upper: Indices | None = None,
     ) -> IntegratedPlan:
         """With chargers by site between `lower` and `upper`."""
-        problem = self.problems[year]
-        sites, limits, spent = problem.sites, replace(problem.limits, budget=budget), 0.0
-        if lower is not None:
-            spent, limits = sites.new_capital(lower).sum(), limits.after(sites, lower)
-            sites = sites.once_built(lower)
+        problem, with_bound = self.problems[year], upper is None
+        sites, committed = problem.sites, problem.sites.committed
+        lower = sites.existing_chargers if lower is None else lower
+        # Kept stations come first: until the budgets have paid for them all, they buy nothing else.
+        if year < (first_year_to_afford(sites.new_capital(committed).sum(), self.budgets) or 0):
+            upper = committed if upper is None else np.minimum(upper, committed)
+        else:
+            lower = np.maximum(lower, committed)
+        spent = sites.new_capital(lower).sum()
+        limits = replace(problem.limits, budget=budget).after(sites, lower)
+        sites = sites.once_built(lower)
         if upper is not None:
             sites = replace(sites, max_chargers=np.minimum(sites.max_chargers, upper))
-        kept = sites.max_chargers > 0
+        usable = sites.max_chargers > 0
         found = solve_integrated(
-            self.model.only(kept, self.jobs),
-            replace(problem, sites=sites, limits=limits).take(kept),
-            start[kept],
+            self.model.only(usable, self.jobs),
+            replace(problem, sites=sites, limits=limits).take(usable),
+            start[usable],
             choice=self.choice,
-            with_bound=upper is None,
+            with_bound=with_bound,
             time_limit_s=self.deadline - time.monotonic(),
             jobs=self.jobs,
         )
         earlier = problem.costs.of_capital(spent)
         return replace(
             found,
-            chargers=spread(found.chargers, kept),
+            chargers=spread(found.chargers, usable),
             cost=found.cost + earlier,
+            lower_bound=found.lower_bound + earlier,
             history=found.history + earlier,
         )
+
+
+def first_year_to_afford(capital: float, budgets: Sequence[float]) -> int | None:
+    """Counted from 0, and None if all the budgets together are too little."""
+    totals = enumerate(accumulate(budgets))
+    return next((year for year, total in totals if is_within(capital, total)), None)
 
 
 def year_weights(years: Sequence[int], discount_rate: float) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from evopt._journal import assume, stage
+from evopt._journal import stage
 from evopt.data.inputs import Inputs
 from evopt.data.places import Skims
 from evopt.data.traffic import no_delays
@@ -13,7 +13,6 @@ from evopt.planning.prepare.estimate import trips_from_zones
 from evopt.planning.prepare.paths import drop_unreachable
 from evopt.planning.prepare.plausibility import input_figures, judge
 from evopt.scenario import Scenario, file_of, intervals_of
-from evopt.scenario.cautions import open_guesses
 from evopt.traffic.departures import with_departures
 from evopt.traffic.freeflow import free_flow_skims
 from evopt.traffic.site_skims import site_skims
@@ -27,8 +26,6 @@ class StudyArea:
 
 def read_area(scenario: Scenario, jobs: int) -> StudyArea:
     with stage("read", "Reading the inputs"):
-        for _, sentence in open_guesses(scenario):
-            assume(sentence)
         inputs = read_inputs(scenario)
     inputs = replace(inputs, files=(*_other_files(scenario), *inputs.files))
     with stage("traffic", "Finding the fastest paths"):

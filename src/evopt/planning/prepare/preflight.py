@@ -10,6 +10,9 @@ from evopt.data.traffic import TravelTimes
 from evopt.io.reading import Reading
 from evopt.methods.enumeration.search import check_size
 from evopt.methods.limits import check_reachable, limits_at
+from evopt.planning.prepare.area import StudyArea
+from evopt.planning.prepare.decided import Decided
+from evopt.planning.prepare.proposal import Proposal
 from evopt.planning.prepare.sites import (
     charger_limits,
     check_caps,
@@ -17,7 +20,7 @@ from evopt.planning.prepare.sites import (
     warn_of_budget,
     with_types,
 )
-from evopt.planning.prepare.travel_times import is_dynamic
+from evopt.planning.prepare.travel_times import at_free_flow, is_dynamic
 from evopt.scenario import Scenario, follows_drivers
 from evopt.scenario.cautions import warn_of_idle, warn_of_slips
 from evopt.scenario.programme import shares_of
@@ -31,9 +34,11 @@ _IDLE_WITH = {
 }
 
 
-def check_plannable(scenario: Scenario, inputs: Inputs, free_flow: TravelTimes) -> Sites:
+def check_plannable(
+    scenario: Scenario, area: StudyArea, free_flow: TravelTimes, decided: Decided | None
+) -> Sites:
     """Return the sites that may have a charger, with their prices and limits."""
-    found = Reading()
+    found, inputs = Reading(), decided.inputs if decided else area.inputs
     if inputs.network is not None and is_dynamic(scenario):
         found.attempt(check_capacities, inputs.network)
     found.attempt(check_room_for_traffic, scenario, inputs)
@@ -41,19 +46,33 @@ def check_plannable(scenario: Scenario, inputs: Inputs, free_flow: TravelTimes) 
     found.attempt(_check_model, scenario)
     warn_of_slips(scenario)
     found.attempt(check_caps, scenario, inputs.sites)
-    sites = found.attempt(resolve_sites, scenario, inputs.sites)
+    sites = found.attempt(resolve_sites, scenario, inputs.sites, area.inputs.sites)
+    if sites is not None and decided:
+        sites = found.attempt(decided.fix, sites)
+        if sites is not None:
+            found.attempt(decided.check, scenario, sites)
     if sites is not None:
         warn_of_budget(scenario, sites)
         # Traffic can only lengthen a drive, so what is out of reach at free flow stays so.
         if limits := found.attempt(limits_at, scenario, inputs, free_flow, sites):
             found.attempt(check_reachable, limits, sites)
-        if scenario.charger.types and not sites.typed.any():
+        if scenario.charger.types and not sites.typed.any() and not decided:
             warn("Every site has its own power, so [[charger.types]] gives only prices.")
-    if scenario.plan.model == "enumeration":
+    # What is decided can make an enumeration small enough, so it is then checked as it starts.
+    if scenario.plan.model == "enumeration" and not decided:
         found.attempt(_check_enumeration, scenario, inputs.sites)
     if found.problems or sites is None:
         raise found.failure()
     return sites.take(sites.max_chargers > 0)
+
+
+def check_proposal(scenario: Scenario, area: StudyArea, proposal: Proposal, jobs: int) -> None:
+    """The same for stations that are only evaluated, which may break any limit."""
+    warn_of_slips(scenario)
+    if scenario.targets.model_fields_set:
+        limits_at(
+            scenario, proposal.inputs, at_free_flow(proposal.inputs, area, jobs), proposal.sites
+        )
 
 
 def _check_model(scenario: Scenario) -> None:

@@ -57,6 +57,7 @@ def resolve_sites(scenario: Scenario, table: SiteTable, as_read: SiteTable | Non
         min_chargers=fewest,
         max_chargers=most,
         typed=typed,
+        kept=np.zeros_like(typed),
     )
 
 

@@ -12,11 +12,6 @@ from evopt.scenario import Scenario, intervals_of
 from evopt.traffic.site_skims import site_skims
 
 
-def with_traffic(scenario: Scenario, area: StudyArea, jobs: int) -> TravelTimes:
-    traffic = _traffic(scenario, area, jobs)
-    return TravelTimes(traffic.skims if traffic else area.skims, traffic)
-
-
 def with_sites(inputs: Inputs, times: TravelTimes, jobs: int) -> TravelTimes:
     """Adds those to and from the sites that are on the road."""
     joins, known = inputs.joins, inputs.site_skims
@@ -27,6 +22,11 @@ def with_sites(inputs: Inputs, times: TravelTimes, jobs: int) -> TravelTimes:
     delay_h = no_delays() if times.traffic is None else times.traffic.delay_h
     with stage("traffic", "Finding the paths to and from the sites"):
         return replace(times, sites=site_skims(joins, inputs.network, times.skims, delay_h, jobs))
+
+
+def at_free_flow(inputs: Inputs, area: StudyArea, jobs: int) -> TravelTimes:
+    """For the checks that come before any simulation. A user's own skims are as they are."""
+    return with_sites(inputs, TravelTimes(area.skims), jobs)
 
 
 def is_dynamic(scenario: Scenario) -> bool:
@@ -46,7 +46,7 @@ def traffic_key(scenario: Scenario, area: StudyArea) -> str:
     )
 
 
-def _traffic(scenario: Scenario, area: StudyArea, jobs: int) -> Traffic | None:
+def traffic_of(scenario: Scenario, area: StudyArea, jobs: int) -> Traffic | None:
     """Simulate the day's traffic or read it back; None where the area's skims stand."""
     inputs, reuse = area.inputs, scenario.traffic.reuse
     if inputs.network is None:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from evopt._journal import Journal, stage
 from evopt.data.results import Results
+from evopt.data.summary import DecidedSites
 from evopt.evaluation.assessment import Assessment
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
@@ -17,8 +18,9 @@ def build_results(
     instance: Instance,
     decision: Decision,
     assessment: Assessment,
+    stress: pd.DataFrame | None,
+    decided: DecidedSites | None,
     journal: Journal,
-    stress: pd.DataFrame | None = None,
 ) -> Results:
     with stage("results", "Tabulating the results"):
         stations = tables.stations_table(instance, decision, assessment)
@@ -35,7 +37,7 @@ def build_results(
         stations=stations,
         evs=evs,
         profile=profile,
-        summary=summarise(instance, decision, assessment, journal),
+        summary=summarise(instance, decision, assessment, decided, journal),
         sizing_curves=assessment.sizing_curves,
         history=pd.DataFrame(decision.history, columns=["step", "objective", "lower_bound"]),
         sessions=assessment.sessions,

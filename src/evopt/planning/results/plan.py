@@ -11,14 +11,12 @@ from evopt._words import worded
 from evopt.data.results import Results
 from evopt.data.summary import Summary
 from evopt.output.folder import ResultFolder
-from evopt.output.folder_manifest import Command, command_of_model
-from evopt.output.result_files import names_for, write_results
+from evopt.output.folder_manifest import command_of_model
+from evopt.output.result_files import REPORT, write_results
 from evopt.scenario import Scenario
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_REPORT = "report.html"
 
 
 class Plan:
@@ -37,9 +35,16 @@ class Plan:
     """
 
     def __init__(
-        self, results: Results, scenario: Scenario, inputs: tuple[Path, ...], jobs: int = 1
+        self,
+        results: Results,
+        scenario: Scenario,
+        inputs: tuple[Path, ...],
+        jobs: int = 1,
+        *,
+        as_run: Scenario | None = None,
     ) -> None:
         self._results, self._scenario, self._inputs, self._jobs = results, scenario, inputs, jobs
+        self._as_run = as_run or scenario  # with any settings that were fitted to a log
 
     @property
     def stations(self) -> "DataFrame":
@@ -115,8 +120,8 @@ class Plan:
                 from evopt.report.page import render
 
                 with self._worded():
-                    page = render(self._results, self._scenario)
-                (staging / _REPORT).write_text(page, encoding="utf-8", newline="\n")
+                    page = render(self._results, self._as_run)
+                (staging / REPORT).write_text(page, encoding="utf-8", newline="\n")
             files.result()
 
     def __repr__(self) -> str:
@@ -134,11 +139,3 @@ class Plan:
 
     def _worded(self) -> AbstractContextManager[None]:
         return worded(self._scenario.currency, self._scenario.units)
-
-
-def check_folder(
-    folder: Path, command: Command, scenario: Scenario, inputs: tuple[Path, ...], report: bool
-) -> None:
-    """Refuse now what `Plan.write` would refuse after the long work."""
-    target = ResultFolder(folder, command, inputs=inputs)
-    target.check(name for name in names_for(scenario, target.path) if report or name != _REPORT)

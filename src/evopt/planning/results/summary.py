@@ -1,11 +1,13 @@
 """A plan's summary."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from evopt import __version__
 from evopt._journal import Journal
 from evopt.charging.stations import load_kw, session_sums
-from evopt.data.summary import JournalEntries, LocationFigures, Summary
+from evopt.data.summary import DecidedSites, JournalEntries, LocationFigures, Summary
 from evopt.evaluation.assessment import Assessment
 from evopt.evaluation.ledger import ledger_figures
 from evopt.location.problem import Location
@@ -16,13 +18,18 @@ RESULTS_FORMAT = 1
 
 
 def summarise(
-    instance: Instance, decision: Decision, assessment: Assessment, journal: Journal
+    instance: Instance,
+    decision: Decision,
+    assessment: Assessment,
+    decided: DecidedSites | None,
+    journal: Journal,
 ) -> Summary:
     evaluation, unbuilt, traffic = (
         assessment.evaluation,
         assessment.build_nothing,
         instance.times.traffic,
     )
+    # A study keeps the figures of its inputs and traffic, so a caller must get copies to change.
     assert instance.inputs.figures is not None
     stations, outcome = decision.stations, decision.outcomes[0]
     sites = stations.sites
@@ -36,7 +43,7 @@ def summarise(
         if instance.inputs.evs is not None
         else instance.scenario.demand.model,
         "generated": instance.inputs.generated,
-        "inputs": instance.inputs.figures.copy(),
+        "inputs": deepcopy(instance.inputs.figures),
         "stations": len(stations),
         "new_stations": int(np.sum(~sites.exists)),
         "existing_stations": int(sites.exists.sum()),
@@ -55,7 +62,7 @@ def summarise(
         "wait_source": decision.wait_source,
         "location": _location(decision.location) if decision.location else None,
         "objective": decision.objective,
-        "traffic": traffic.summary if traffic else None,
+        "traffic": deepcopy(traffic.summary) if traffic else None,
         "only_option_stations": assessment.only_option_stations.tolist(),
         "evaluation": evaluation.summary if evaluation else None,
         "build_nothing": unbuilt.summary if unbuilt else None,
@@ -63,6 +70,7 @@ def summarise(
         "without_targets": assessment.without_targets,
         "access": assessment.access.groups,
         "ledger": None if assessment.ledger is None else ledger_figures(assessment.ledger),
+        "decided": decided,
         **journal_entries(journal),
     }
 

@@ -11,8 +11,8 @@ from evopt.sweeps.cluster import Calls, connect
 from evopt.sweeps.tasks import Record
 
 
-class Pool(Protocol):
-    """Steps take a number of threads as their last argument, which the pool supplies."""
+class Workers(Protocol):
+    """Runs steps side by side. Each takes its number of threads as a last argument."""
 
     width: int
 
@@ -26,7 +26,7 @@ class Pool(Protocol):
         """Each call's position and result, as it finishes."""
 
 
-class LocalPool:
+class LocalThreads:
     """Threads, because the kernels release the GIL and the arrays then need no copying."""
 
     def __init__(self, jobs: int) -> None:
@@ -53,12 +53,12 @@ class LocalPool:
 
 
 @contextmanager
-def open_pool(scheduler: str | None, jobs: int) -> Iterator[Pool]:
+def open_workers(scheduler: str | None, jobs: int) -> Iterator[Workers]:
     if scheduler is None:
-        yield LocalPool(jobs)
+        yield LocalThreads(jobs)
     else:
-        with connect(scheduler) as pool:
-            yield pool
+        with connect(scheduler) as cluster:
+            yield cluster
 
 
 def _numbered(position: int, step: Callable[..., object], *arguments: object) -> tuple[int, object]:

@@ -1,0 +1,73 @@
+"""The EVs' options on the fresh days, kept from one comparison to the next."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from evopt._core.replay import ListedDay
+from evopt.charging import replay
+from evopt.charging.options import ChargingModel
+from evopt.charging.stations import Stations
+from evopt.data.arrays import Indices
+from evopt.data.options import Visits
+from evopt.data.travel import Evs
+
+# A planner may go back and forth between two plans that have little in common.
+_SETS_KEPT = 2
+_MOST_EVS = 1_000_000  # whose lists are kept for each set, which take about 200 MB
+_MOST_NEW_POOLS = 16  # beyond this many, listing the options afresh is quicker
+
+
+class _Lists:
+    """The options at one set of stations' pools, by fresh day."""
+
+    def __init__(self, model: ChargingModel) -> None:
+        self.model, self.fingerprints = model, model.fingerprints()
+        self.days: dict[int, ListedDay] = {}
+
+    def pools_in(self, model: ChargingModel) -> Indices | None:
+        """Each listed pool's number in another model, or -1; None if the lists do not suit it."""
+        number = {fingerprint: at for at, fingerprint in enumerate(model.fingerprints())}
+        pools = np.array([number.get(each, -1) for each in self.fingerprints], np.int32)
+        shared = pools[pools >= 0]
+        is_alike = model.sites - len(shared) <= _MOST_NEW_POOLS and 2 * len(shared) >= len(pools)
+        # Options of equal cost are listed in the order of their pools, so that must be the same.
+        return pools if is_alike and np.all(np.diff(shared) > 0) else None
+
+
+class OptionLists:
+    """Replays one study's fresh days as `replay.choose` does, but sooner. Threads may share it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._recent: deque[_Lists] = deque(maxlen=_SETS_KEPT)
+
+    def chooser(self, stations: Stations, choice: replay.Choice) -> Callable[[int, Evs], Visits]:
+        """A function from a fresh day's number and EVs to their visits to these stations."""
+        model, chargers, pools = stations.model, stations.chargers, stations.model.pools
+        lists, pool_of_listed = self._lists_for(pools.model)
+        by_pool = pools.total(chargers)
+
+        def choose(number: int, evs: Evs) -> Visits:
+            if (number + 1) * len(evs) > _MOST_EVS:
+                return replay.choose(model, evs, chargers, choice, 1)
+            if number not in lists.days:
+                lists.days.setdefault(number, ListedDay(lists.model.kernel, evs))
+            day = lists.days[number]
+            pool = day.choose(pools.model.kernel, pool_of_listed, by_pool, choice == "informed")
+            return replay.send(model, evs, chargers, pool, 1)
+
+        return choose
+
+    def _lists_for(self, model: ChargingModel) -> tuple[_Lists, Indices]:
+        with self._lock:
+            for lists in self._recent:
+                if (pools := lists.pools_in(model)) is not None:
+                    self._recent.remove(lists)
+                    break
+            else:
+                lists, pools = _Lists(model), np.arange(model.sites, dtype=np.int32)
+            self._recent.appendleft(lists)
+        return lists, pools

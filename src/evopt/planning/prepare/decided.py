@@ -1,0 +1,123 @@
+"""What a planner has decided before a search: stations to keep, and sites to build nothing at."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from evopt._errors import InputError, suggest
+from evopt._journal import assume
+from evopt._words import counted, listing
+from evopt.data.arrays import Indices, Labels
+from evopt.data.inputs import Inputs
+from evopt.data.limits import Limits
+from evopt.data.sites import Sites
+from evopt.data.summary import DecidedSites
+from evopt.io.labels import Index, texts_of
+from evopt.methods.integrated.years import first_year_to_afford
+from evopt.planning.prepare.proposal import Source, read_rows, refuse_fewer, warn_of_sizes
+from evopt.scenario import Scenario, budgets_of
+
+
+@dataclass(frozen=True)
+class Decided:
+    """The arguments `keep` and `exclude` of a plan, matched to the scenario's sites."""
+
+    inputs: Inputs  # with the file of kept stations, and any sites that only it has
+    source: Source | None
+    kept: Labels
+    chargers: Indices  # by kept site; 0 where the table says to build nothing
+    excluded: Labels
+
+    @classmethod
+    def read(
+        cls, keep: Source | None, exclude: Iterable[object], scenario: Scenario, inputs: Inputs
+    ) -> Self | None:
+        """None if nothing is decided."""
+        named = [str(site).strip() for site in exclude]
+        if keep is None and not named:
+            return None
+        listed, chargers = np.zeros(0, np.int32), np.zeros(0, np.int32)
+        if keep is not None:
+            rows, inputs = read_rows(keep, scenario, inputs)
+            listed = np.append(rows.positions, rows.empty)
+            chargers = np.append(rows.chargers, np.zeros_like(rows.empty))
+        ids = inputs.sites.ids
+        found = Index(ids).find(named)
+        if unknown := [site for site, at in zip(named, found, strict=True) if at < 0]:
+            raise InputError(
+                *(
+                    f"exclude: {site!r} is not among the sites that this scenario uses. "
+                    f"{suggest(site, texts_of(ids))}"
+                    for site in unknown
+                )
+            )
+        growing = listed[chargers > inputs.sites.existing_chargers[listed]]
+        if len(both := np.intersect1d(growing, found)):
+            raise InputError(
+                f"Site {listing(ids[both])} is excluded, but {keep} builds there. Delete its row "
+                "from the stations to keep, or do not exclude it."
+            )
+        return cls(inputs, keep, ids[listed], chargers, ids[np.unique(found)])
+
+    def fix(self, sites: Sites) -> Sites:
+        """The sites with what is decided written into their limits."""
+        given = dict(zip(self.kept.tolist(), self.chargers.tolist(), strict=True))
+        listed = np.isin(sites.ids, self.kept)
+        chargers = sites.existing_chargers.copy()
+        chargers[listed] = [given[site] for site in sites.ids[listed].tolist()]
+        if self.source is not None:
+            refuse_fewer(self.source, sites, chargers)
+        warn_of_sizes(sites, chargers)
+        kept = listed & (chargers > 0)
+        return replace(
+            sites,
+            kept=kept,
+            min_chargers=np.where(
+                kept, np.minimum(sites.min_chargers, chargers), sites.min_chargers
+            ),
+            max_chargers=np.where(
+                listed | np.isin(sites.ids, self.excluded), chargers, sites.max_chargers
+            ),
+        )
+
+    def check(self, scenario: Scenario, sites: Sites) -> None:
+        """Refuse kept stations that break a limit by themselves, and say what was decided."""
+        plan, committed, budgets = scenario.plan, sites.committed, budgets_of(scenario)
+        limits = Limits.of_plan(plan.budget, plan.max_stations)
+        broken = [each.shortfall for each in limits.standings(sites, committed) if not each.met]
+        capital = float(sites.new_capital(committed).sum())
+        if (paid_by := first_year_to_afford(capital, budgets)) is None:
+            broken.append(
+                f"cost {capital:,.0f}, over the budgets of [[years]] ({sum(budgets):,.0f})"
+            )
+        if broken:
+            subject, remedy = f"The stations in {self.source}", "Keep fewer, or raise that limit."
+            raise InputError(*(f"{subject} {words}. {remedy}" for words in broken))
+        decided = self.figures()
+        if kept := decided["kept"]:
+            assume(
+                f"The plan keeps {counted(len(kept), 'station')} as {self.source} lists them, for "
+                f"{capital:,.0f} of new capital, which counts towards every limit and target. Its "
+                "bound holds only for plans that do the same."
+            )
+        if capital and scenario.years:
+            year = scenario.years[paid_by or 0].year
+            assume(
+                f"The kept stations are built first, and all stand by {year}"
+                + (". Until then, the budgets buy nothing else." if paid_by else ".")
+            )
+        if excluded := decided["excluded"]:
+            stays = np.isin(sites.ids[sites.exists], self.excluded).any()
+            assume(
+                f"Nothing is built at site {listing(excluded)}, as was asked."
+                + " Any station that exists there stays open." * bool(stays)
+            )
+
+    def figures(self) -> DecidedSites:
+        unbuilt = np.append(self.excluded, self.kept[self.chargers == 0]).tolist()
+        return {
+            "kept": self.kept[self.chargers > 0].tolist(),
+            "excluded": [*dict.fromkeys(unbuilt)],
+        }
