@@ -65,18 +65,18 @@ void Tree::solve(Node& node, int steps) {
     return;
   }
   const Runtime& runtime = deadline_.runtime();
-  dual_.survey(node, runtime);
+  dual_.refresh(node, runtime);
   for (int step = 0; step < steps && !deadline_.passed(); ++step) {
     dual_.step(node, target(), runtime);
     if (node.bound >= target()) return;
-    dual_.survey(node, runtime);
+    dual_.refresh(node, runtime);
     if (node.estimate - node.bound < kSettled * (target() - node.bound)) return;
   }
 }
 
 // Returns the least bound of the parts that it cuts off.
 double Tree::fix_by_reduced_cost(Node& node) {
-  const double bound = dual_.appraise(node, reduced_cost_);
+  const double bound = dual_.bound_and_reduced_costs(node, reduced_cost_);
   double least = kInfinity;
   for (int site = 0; site < instance_.sites(); ++site) {
     const double otherwise = bound + std::abs(reduced_cost_[site]);

@@ -23,20 +23,20 @@ int cheapest_to_add(const OpenSites& open_sites) {
 
 // Closes this site if that pays, alone or for a rival or for `outsider`, which may be -1.
 bool replace(OpenSites& open_sites, int site, int outsider, double least_saving) {
-  int heir = -1;
-  double heir_cost = 0;
+  int replacement = -1;
+  double replacement_cost = 0;
   const auto consider = [&](int other, double overlap) {
     if (other < 0 || open_sites.open()[other]) return;
     const double cost = open_sites.cost_to_add(other) - overlap;
-    if (cost < heir_cost) {
-      heir = other;
-      heir_cost = cost;
+    if (cost < replacement_cost) {
+      replacement = other;
+      replacement_cost = cost;
     }
   };
   consider(outsider, 0);
   for (const auto& slot : open_sites.overlap(site).slots()) consider(slot.site, slot.sum);
-  if (!(open_sites.cost_to_drop(site) + heir_cost < -least_saving)) return false;
-  if (heir >= 0) open_sites.toggle(heir);
+  if (!(open_sites.cost_to_drop(site) + replacement_cost < -least_saving)) return false;
+  if (replacement >= 0) open_sites.toggle(replacement);
   open_sites.toggle(site);
   return true;
 }

@@ -42,7 +42,7 @@ Dual::Dual(const OpenSites& open_sites, const Runtime& runtime)
     const double cost = instance_.fixed_cost(site) + root.limit_multiplier;
     step_size_.push_back(1 / (kStiffness * std::max(cost, least_scale)));
     root.high.push_back(instance_.useful(site));
-    root.pull.push_back(root.fraction[site] - cost * step_size_[site]);
+    root.unclamped.push_back(root.fraction[site] - cost * step_size_[site]);
   }
   // A prefix that the plan leaves closed offers all it has, and so does a lone site's, which can
   // never be covered more than once. The others offer nothing, but are the first to bid.
@@ -53,17 +53,17 @@ Dual::Dual(const OpenSites& open_sites, const Runtime& runtime)
     if (cover[prefix] > 0 && prefixes.parent(prefix) > 0) continue;
     root.multiplier[prefix] = prefixes.weight(prefix);
     for (const int site : prefixes.sites(prefix))
-      root.pull[site] += root.multiplier[prefix] * step_size_[site];
+      root.unclamped[site] += root.multiplier[prefix] * step_size_[site];
   }
   // Sites that are not quite open make the prefixes up to each client's second site movable.
   const std::vector<double> plan = root.fraction;
   for (double& fraction : root.fraction) fraction *= 0.99;
-  survey(root, runtime);
+  refresh(root, runtime);
   root.fraction = plan;
   step(root, std::numeric_limits<double>::infinity(), runtime);
 }
 
-void Dual::survey(Node& node, const Runtime& runtime) {
+void Dual::refresh(Node& node, const Runtime& runtime) {
   const auto cover = prefixes.cover(node.fraction, runtime);
   const int count = prefixes.size();
   node.multiplier.resize(count, 0);
@@ -116,13 +116,13 @@ void Dual::gather_bidders() {
 // Returns the change in the sum of multipliers. A bid assumes that none of its sites is held at a
 // limit, so it never overshoots.
 double Dual::sweep(Node& node, std::span<const Bidder> bidders) const {
-  double *pull = node.pull.data(), total = 0;
+  double *unclamped = node.unclamped.data(), total = 0;
   const double *low = node.low.data(), *high = node.high.data(), *step_size = step_size_.data();
   for (const Bidder& bidder : bidders) {
     double lack = 1;
     for (int at = 0; at < bidder.size; ++at) {
       const int site = bidder.site[at];
-      lack -= clamp(pull[site], low[site], high[site]);
+      lack -= clamp(unclamped[site], low[site], high[site]);
     }
     double& multiplier = node.multiplier[bidder.prefix];
     const double before = multiplier;
@@ -130,7 +130,7 @@ double Dual::sweep(Node& node, std::span<const Bidder> bidders) const {
     const double rise = multiplier - before;
     total += rise;
     for (int at = 0; at < bidder.size; ++at)
-      pull[bidder.site[at]] += rise * step_size[bidder.site[at]];
+      unclamped[bidder.site[at]] += rise * step_size[bidder.site[at]];
   }
   return total;
 }
@@ -140,13 +140,14 @@ void Dual::update_limit_multiplier(Node& node) const {
   const auto excess = [&](double rise) {
     double total = -instance_.max_open();
     for (int site = 0; site < instance_.sites(); ++site) {
-      total += clamp(node.pull[site] - rise * step_size_[site], node.low[site], node.high[site]);
+      total +=
+          clamp(node.unclamped[site] - rise * step_size_[site], node.low[site], node.high[site]);
     }
     return total;
   };
   double low = -node.limit_multiplier, high = low;
   for (int site = 0; site < instance_.sites(); ++site) {
-    if (node.free(site)) high = std::max(high, node.pull[site] / step_size_[site]);
+    if (node.free(site)) high = std::max(high, node.unclamped[site] / step_size_[site]);
   }
   if (excess(low) <= 0) high = low;
   for (int halving = 0; halving < 50 && low < high; ++halving) {
@@ -154,7 +155,8 @@ void Dual::update_limit_multiplier(Node& node) const {
     (excess(middle) <= 0 ? high : low) = middle;
   }
   node.limit_multiplier += high;
-  for (int site = 0; site < instance_.sites(); ++site) node.pull[site] -= high * step_size_[site];
+  for (int site = 0; site < instance_.sites(); ++site)
+    node.unclamped[site] -= high * step_size_[site];
 }
 
 void Dual::step(Node& node, double target, const Runtime& runtime) {
@@ -167,15 +169,15 @@ void Dual::step(Node& node, double target, const Runtime& runtime) {
     }
     if (instance_.limited()) update_limit_multiplier(node);
     for (int site = 0; site < instance_.sites(); ++site) {
-      const double fraction = clamp(node.pull[site], node.low[site], node.high[site]);
-      node.pull[site] += fraction - node.fraction[site];
+      const double fraction = clamp(node.unclamped[site], node.low[site], node.high[site]);
+      node.unclamped[site] += fraction - node.fraction[site];
       node.fraction[site] = fraction;
     }
     node.bound = std::max(node.bound, bound(node, multiplier_sum_, scratch_));
   }
 }
 
-double Dual::appraise(const Node& node, std::vector<double>& reduced_cost) const {
+double Dual::bound_and_reduced_costs(const Node& node, std::vector<double>& reduced_cost) const {
   return bound(node, std::accumulate(node.multiplier.begin(), node.multiplier.end(), 0.0),
                reduced_cost);
 }
@@ -185,7 +187,7 @@ double Dual::bound(const Node& node, double multiplier_sum,
   reduced_cost.resize(instance_.sites());
   double total = multiplier_sum - node.limit_multiplier * instance_.max_open();
   for (int site = 0; site < instance_.sites(); ++site) {
-    const double cost = (node.fraction[site] - node.pull[site]) / step_size_[site];
+    const double cost = (node.fraction[site] - node.unclamped[site]) / step_size_[site];
     total += std::min(cost * node.low[site], cost * node.high[site]);
     reduced_cost[site] = cost;
   }

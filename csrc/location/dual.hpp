@@ -16,14 +16,14 @@ struct Node {
   std::vector<double> low, high;   // by site: 0 or 1
   std::vector<double> multiplier;  // by prefix
   std::vector<double> fraction;    // by site: how far it is open
-  std::vector<double> pull;        // by site: its next fraction, before clamping to [low, high]
+  std::vector<double> unclamped;   // by site: its next fraction, before clamping to [low, high]
   double limit_multiplier = 0;     // the multiplier of the limit on open sites
   double bound = 0;                // the best so far
   double estimate = 0;             // what the fractions cost, which no bound can pass
 
   bool free(int site) const { return low[site] < high[site]; }
   void fix(int site, bool open) {
-    pull[site] += open - fraction[site];  // their difference is the site's profit
+    unclamped[site] += open - fraction[site];  // their difference is the site's profit
     low[site] = high[site] = fraction[site] = open;
   }
 };
@@ -43,11 +43,11 @@ class Dual {
   // `target`.
   void step(Node& node, double target, const Runtime& runtime);
   // Brings `estimate` up to date. Each step must come after one of these on the same node.
-  void survey(Node& node, const Runtime& runtime);
+  void refresh(Node& node, const Runtime& runtime);
 
   // The bound of the node's present multipliers. Fills `reduced_cost` with what it gains by forcing
   // a free site open, where positive, or closed, where negative.
-  double appraise(const Node& node, std::vector<double>& reduced_cost) const;
+  double bound_and_reduced_costs(const Node& node, std::vector<double>& reduced_cost) const;
 
   double work() const { return work_; }  // prefixes and bids visited so far
 

@@ -38,7 +38,7 @@ Milp write_milp(const Instance& instance, Dual& dual, const Record& record,
   // A cost above the best plan's rules a plan out whatever its size, and would upset the solver.
   const double ruinous = 2 * record.objective;
   std::vector<double> reduced_cost;
-  const double bound = dual.appraise(dual.root, reduced_cost);
+  const double bound = dual.bound_and_reduced_costs(dual.root, reduced_cost);
   for (int site = 0; site < instance.sites(); ++site) {
     const bool open = record.open[site];
     const double gain = open ? -reduced_cost[site] : reduced_cost[site];

@@ -71,7 +71,7 @@ void Solver::tighten(double gap, std::int64_t steps, bool rounding, const Deadli
     record_.raise_bound(root.bound);
     record_.step();
     if (step == steps || done()) break;
-    dual_->survey(root, runtime);
+    dual_->refresh(root, runtime);
     if (root.estimate - root.bound < kRootSettled * (record_.goal(gap) - root.bound)) break;
     dual_->step(root, record_.goal(gap), runtime);
     // At doubling intervals, since the fractions change less and less.

@@ -56,7 +56,7 @@ EVOPT_INLINE inline std::uint32_t next_key(std::span<const std::uint32_t> keys,
 }
 
 // The stops at a block's sites. One that cannot be made costs NaN, which is never cheap enough.
-struct Priced {
+struct BlockStops {
   double cost[SiteBlocks::kSize], arrive_h[SiteBlocks::kSize], charge_h[SiteBlocks::kSize];
 
   EVOPT_INLINE void set(std::size_t lane, const Stop& stop, double value_of_time) {
@@ -132,28 +132,28 @@ EVOPT_INLINE inline void Finder::insert(const Option& option, const ListEnd& end
 }
 
 // price(block, priced) prices a block's sites, and expect(block) hears of the likely next.
-template <class Price, class Expect>
-void Finder::search(const ListEnd& end, Price price, Expect expect) {
+template <class Evaluate, class Expect>
+void Finder::search(const ListEnd& end, Evaluate evaluate, Expect expect) {
   vectorised([&]() EVOPT_INLINE {
     const double value_of_time = model_.value_of_time();
-    const auto is_worth_pricing = [&](std::uint32_t key) {
+    const auto is_worth_evaluating = [&](std::uint32_t key) {
       const double least_h = std::bit_cast<float>(key & ~block_mask_);
       return least_h < kNever && value_of_time * (least_h - kRounding * (1 + least_h)) <= dearest_;
     };
-    Priced priced;
-    for (std::uint32_t key = next_key(keys_, 0); is_worth_pricing(key);) {
+    BlockStops stops;
+    for (std::uint32_t key = next_key(keys_, 0); is_worth_evaluating(key);) {
       const std::size_t block = key & block_mask_;
       key = next_key(keys_, key + 1);
-      if (is_worth_pricing(key)) expect(key & block_mask_);
-      price(block, priced);
+      if (is_worth_evaluating(key)) expect(key & block_mask_);
+      evaluate(block, stops);
       const auto sites = model_.blocks().sites(block);
       unsigned cheap = 0;
       for (std::size_t lane = 0; lane < sites.size(); ++lane) {
-        cheap |= unsigned{priced.cost[lane] <= dearest_} << lane;
+        cheap |= unsigned{stops.cost[lane] <= dearest_} << lane;
       }
       for (; cheap != 0; cheap &= cheap - 1) {
         const int lane = std::countr_zero(cheap);
-        Option option{priced.cost[lane], priced.arrive_h[lane], priced.charge_h[lane], sites[lane]};
+        Option option{stops.cost[lane], stops.arrive_h[lane], stops.charge_h[lane], sites[lane]};
         if (!surcharge_.per_h.empty()) {
           const double start_h = time_of_day(option.arrive_h);
           const double inside_h = std::min(start_h + option.charge_h, surcharge_.to_h) -
@@ -173,22 +173,22 @@ void Finder::search_packed(const Trip& trip, const ListEnd& end) {
   const SiteBlocks::Packed* onward = blocks.packed_onward(trip.destination);
   const SiteBlocks::Packed* expected = blocks.packed_onward(expected_destination_);
   const double value_of_time = model_.value_of_time();
-  const auto price = [&, value_of_time](std::size_t block, Priced& priced) EVOPT_INLINE {
+  const auto evaluate = [&, value_of_time](std::size_t block, BlockStops& stops) EVOPT_INLINE {
     const SiteBlocks::Packed &in = inward[block], &on = onward[block];
     // EVs from one origin look at much the same blocks.
     expected[block].fetch();
     const std::size_t like = blocks.sites(block).front();
     // Nothing can alias these copies, which lets the loop vectorise.
     const Trip own = trip;
-    Priced fresh;
+    BlockStops fresh;
     for (std::size_t lane = 0; lane < SiteBlocks::kSize; ++lane) {
       const Stop stop = own.by_legs<kCurve>(like, in.time_h[lane], in.distance_mi[lane],
                                             on.time_h[lane], on.distance_mi[lane]);
       fresh.set(lane, stop, value_of_time);
     }
-    priced = fresh;
+    stops = fresh;
   };
-  search(end, price, [&](std::size_t block) EVOPT_INLINE {
+  search(end, evaluate, [&](std::size_t block) EVOPT_INLINE {
     inward[block].fetch();
     onward[block].fetch();
   });
@@ -205,13 +205,13 @@ std::span<const Option> Finder::cheapest(const Evs& evs, std::size_t ev, const L
   dearest_ = kNever;
   bound_blocks(trip);
   if (!model_.blocks().is_packed()) {
-    const auto price = [&](std::size_t block, Priced& priced) {
+    const auto evaluate = [&](std::size_t block, BlockStops& stops) {
       std::size_t lane = 0;
       for (const std::int32_t site : model_.blocks().sites(block)) {
-        priced.set(lane++, trip.stop(site), model_.value_of_time());
+        stops.set(lane++, trip.stop(site), model_.value_of_time());
       }
     };
-    search(end, price, [](std::size_t) {});
+    search(end, evaluate, [](std::size_t) {});
   } else if (trip.curve_of) {
     search_packed<true>(trip, end);
   } else {

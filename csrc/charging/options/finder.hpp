@@ -44,8 +44,8 @@ class Finder {
 
  private:
   void bound_blocks(const Trip& trip);
-  template <class Price, class Expect>
-  void search(const ListEnd& end, Price price, Expect expect);
+  template <class Evaluate, class Expect>
+  void search(const ListEnd& end, Evaluate evaluate, Expect expect);
   template <bool kCurve>
   void search_packed(const Trip& trip, const ListEnd& end);
   void insert(const Option& option, const ListEnd& end);

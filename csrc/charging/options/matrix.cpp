@@ -19,7 +19,7 @@ Rows list_options(const ChargingModel& model, const Evs& evs, const ListEnd& end
   require(end.open.empty() || end.open.size() == model.sites(), "the open flags are not by site");
   require(surcharge.per_h.empty() || surcharge.per_h.size() == model.sites(),
           "the surcharge is not by site");
-  for (const double price : surcharge.per_h) require(price >= 0, "a surcharge is negative");
+  for (const double per_h : surcharge.per_h) require(per_h >= 0, "a surcharge is negative");
 
   Rows rows;
   rows.start.resize(evs.size() + 1);

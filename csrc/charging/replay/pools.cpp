@@ -12,7 +12,7 @@ namespace {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kRoundingH = 1e-9;
 
-struct Charger {
+struct Server {
   std::int32_t site;
   double free_h = -kInfinity;
   double due_h = kInfinity;  // when its first session comes round again
@@ -38,20 +38,20 @@ std::size_t quietest(std::span<const Arrival> queue, std::span<const double> wai
 }
 
 // Goes once round the clock from the quietest time, where the two ends are easiest to join.
-void book(std::span<const Arrival> queue, std::span<const double> wait_h, std::span<Charger> bays,
-          std::span<std::int32_t> chosen) {
+void assign_servers(std::span<const Arrival> queue, std::span<const double> wait_h,
+                    std::span<Server> servers, std::span<std::int32_t> chosen) {
   const std::size_t first = quietest(queue, wait_h);
   for (std::size_t step = 0; step < queue.size(); ++step) {
     const std::size_t at = (first + step) % queue.size();
     const double start_h = queue[at].arrive_h + wait_h[at] + (at < first ? 24 : 0);
     const double end_h = start_h + queue[at].charge_h;
-    Charger& bay = *std::ranges::min_element(bays, {}, [&](const Charger& it) {
+    Server& server = *std::ranges::min_element(servers, {}, [&](const Server& it) {
       const bool clashes = it.free_h > start_h + kRoundingH || it.due_h < end_h - kRoundingH;
       return std::pair(clashes, it.free_h);
     });
-    bay = {bay.site, std::max(bay.free_h, start_h) + queue[at].charge_h,
-           std::min(bay.due_h, start_h + 24)};
-    chosen[queue[at].ev] = bay.site;
+    server = {server.site, std::max(server.free_h, start_h) + queue[at].charge_h,
+              std::min(server.due_h, start_h + 24)};
+    chosen[queue[at].ev] = server.site;
   }
 }
 
@@ -94,12 +94,12 @@ std::vector<std::int32_t> share_out(const Arrivals& arrivals,
   runtime.for_each(pools, [&](std::size_t pool, int) {
     const std::span<const Arrival> queue = queues[pool];
     if (queue.empty()) return;
-    std::vector<Charger> bays;
+    std::vector<Server> servers;
     for (const std::int32_t site : members[pool]) {
-      bays.insert(bays.end(), std::min<std::size_t>(chargers[site], queue.size()), {site});
+      servers.insert(servers.end(), std::min<std::size_t>(chargers[site], queue.size()), {site});
     }
     WrappedDay day;
-    book(queue, day.waits_h(queue, totals[pool]), bays, chosen);
+    assign_servers(queue, day.waits_h(queue, totals[pool]), servers, chosen);
   });
   return chosen;
 }

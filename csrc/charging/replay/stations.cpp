@@ -11,7 +11,7 @@ namespace evopt::replay {
 
 namespace {
 
-constexpr std::size_t kEnoughDealt = 30'000;  // sessions at one site
+constexpr std::size_t kEnoughResampled = 30'000;  // sessions at one site
 
 bool is_time(double hours) { return hours >= 0 && hours < 1e12; }
 
@@ -95,15 +95,17 @@ std::vector<double> resampled_waits_h(const Arrivals& arrivals,
     const std::size_t row = counts.size() / sites;
     Random random(0, site);
     WrappedDay day;
-    std::vector<std::vector<Arrival>> hands(days);
-    const std::size_t made = std::min(resamples, kEnoughDealt / (queues[site].size() + 1) + 1);
+    std::vector<std::vector<Arrival>> resampled_days(days);
+    const std::size_t made = std::min(resamples, kEnoughResampled / (queues[site].size() + 1) + 1);
     const double weight =
         static_cast<double>(resamples) / static_cast<double>(std::max<std::size_t>(made, 1));
-    for (std::size_t deal = 0; deal < made; ++deal) {
-      for (const Arrival& arrival : queues[site]) hands[random.below(days)].push_back(arrival);
-      for (auto& hand : hands) {
-        add_waits_h(day, hand, counts.subspan(site * row, row), weight, totals.data() + site * row);
-        hand.clear();
+    for (std::size_t resample = 0; resample < made; ++resample) {
+      for (const Arrival& arrival : queues[site])
+        resampled_days[random.below(days)].push_back(arrival);
+      for (auto& queue : resampled_days) {
+        add_waits_h(day, queue, counts.subspan(site * row, row), weight,
+                    totals.data() + site * row);
+        queue.clear();
       }
     }
   });

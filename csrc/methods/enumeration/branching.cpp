@@ -29,14 +29,14 @@ Multipliers Branching::first_multipliers() const {
 
 double Branching::offer(const Multipliers& multipliers) {
   for (auto& offers : offers_) offers.clear();
-  bound_to_.assign(subproblem_.slots(), {});
+  fixed_load_.assign(subproblem_.slots(), {});
   taken_.clear();
   double total = 0;
   for (std::size_t driver = 0; driver < subproblem_.drivers(); ++driver) {
     const auto choices = subproblem_.choices(driver);
     if (fixed_[driver] != kFree) {
       const Choice& choice = choices[fixed_[driver]];
-      bound_to_[subproblem_.slot(choice)].add(choice);
+      fixed_load_[subproblem_.slot(choice)].add(choice);
       total += choice.cost;
       continue;
     }
@@ -55,7 +55,7 @@ double Branching::offer(const Multipliers& multipliers) {
 double Branching::station_share(std::size_t station, int chargers) {
   const std::size_t intervals = subproblem_.intervals(), first = station * intervals;
   return station_bound_.solve(std::span(offers_).subspan(first, intervals),
-                              std::span(bound_to_).subspan(first, intervals), chargers, taken_);
+                              std::span(fixed_load_).subspan(first, intervals), chargers, taken_);
 }
 
 double Branching::relax(const Chargers& chargers, const Multipliers& multipliers) {

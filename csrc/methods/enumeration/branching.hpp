@@ -41,7 +41,7 @@ class Branching {
   StationBound station_bound_;
   Picks fixed_;
   std::vector<std::vector<Offer>> offers_;  // by slot
-  std::vector<Load> bound_to_;
+  std::vector<Load> fixed_load_;
   std::vector<Offer> taken_;
   std::vector<int> takers_;  // by driver, in the last relaxation
   std::int64_t work_ = 0;

@@ -78,11 +78,11 @@ Result enumerate(const EnumerationProblem& problem, std::int64_t work_limit, dou
     const std::size_t batch = std::min(kBatch, families.size());
     std::vector<Plan> found(batch, best);
     std::vector<std::int64_t> spent(batch);
-    for (std::size_t at = 0; at < batch; ++at) result.priced -= families[at].priced();
+    for (std::size_t at = 0; at < batch; ++at) result.priced -= families[at].evaluated();
     runtime.for_each(batch,
                      [&](std::size_t at, int) { spent[at] = families[at].visit(found[at]); });
     for (std::size_t at = 0; at < batch; ++at) {
-      result.priced += families[at].priced();
+      result.priced += families[at].evaluated();
       work += spent[at];
       if (found[at].objective < best.objective) best = found[at];
     }

@@ -167,7 +167,7 @@ std::int64_t Family::assign(const Subproblem& subproblem, Branching& branching, 
   const double fixed_cost = subproblem.fixed_cost(chargers);
   int effort = 1;
   for (int visit = 0; visit < std::min(member.visits, kMostGrowths); ++visit) effort *= kGrowth;
-  priced_ += member.visits++ == 0;
+  evaluated_ += member.visits++ == 0;
 
   const double bound = branching.ascend(chargers, multipliers_, best.objective - fixed_cost,
                                         effort * kFirstSteps, kMostWork);

@@ -28,7 +28,7 @@ class Family {
   double bound() const { return bound_; }
   // Lower goes first: new families by their cost, then new vectors, then second tries.
   std::pair<int, double> priority() const { return priority_; }
-  std::int64_t priced() const { return priced_; }
+  std::int64_t evaluated() const { return evaluated_; }
 
  private:
   struct Member {
@@ -56,7 +56,7 @@ class Family {
   std::uint32_t next_code_ = 0;
   std::vector<Member> members_;  // listed at the first visit, which most families never get
   Multipliers multipliers_;
-  std::int64_t priced_ = 0;
+  std::int64_t evaluated_ = 0;
 };
 
 }  // namespace evopt::enumeration

@@ -14,13 +14,13 @@ constexpr std::size_t kBacklogBins = 64;
 }  // namespace
 
 double StationBound::solve(std::span<const std::vector<Offer>> offers,
-                           std::span<const Load> bound_to, int chargers,
+                           std::span<const Load> fixed_load, int chargers,
                            std::vector<Offer>& taken) {
   states_.resize(offers.size() + 1);
   states_[0] = {State{0, 0, 0, {}}};
   for (std::size_t interval = 0; interval < offers.size(); ++interval) {
     const auto& from = states_[interval];
-    double all_work_h = bound_to[interval].work_h, all_cost = 0;
+    double all_work_h = fixed_load[interval].work_h, all_cost = 0;
     for (const Offer& offer : offers[interval]) {
       all_work_h += offer.charge_h;
       all_cost += offer.net_cost;
@@ -30,8 +30,8 @@ double StationBound::solve(std::span<const std::vector<Offer>> offers,
     if (no_queue || offers[interval].size() > kMaxOffers) {
       states_[interval + 1] = {State{0, from.back().cost + all_cost, from.size() - 1, ~Members()}};
     } else {
-      list_subsets(offers[interval], bound_to[interval], chargers);
-      advance(from, bound_to[interval], chargers, states_[interval + 1]);
+      list_subsets(offers[interval], fixed_load[interval], chargers);
+      advance(from, fixed_load[interval], chargers, states_[interval + 1]);
     }
   }
 
@@ -45,15 +45,15 @@ double StationBound::solve(std::span<const std::vector<Offer>> offers,
   return states_.back().back().cost;
 }
 
-void StationBound::list_subsets(std::span<const Offer> offers, Load bound_to, int chargers) {
+void StationBound::list_subsets(std::span<const Offer> offers, Load fixed_load, int chargers) {
   const double per_charger = 1.0 / chargers;
   const auto own_queue_cost = [&](std::size_t members, double work_h) {
     const double queue_h = std::max(0.0, work_h * per_charger - problem_.interval_h);
-    return problem_.costs.value_of_time * (bound_to.arrivals + static_cast<double>(members)) *
+    return problem_.costs.value_of_time * (fixed_load.arrivals + static_cast<double>(members)) *
            queue_h / 2;
   };
   if (subsets_.size() <= offers.size()) subsets_.resize(offers.size() + 1);
-  subsets_[0] = {Subset{bound_to.work_h, 0, {}}};
+  subsets_[0] = {Subset{fixed_load.work_h, 0, {}}};
   sizes_ = 1;
   for (std::size_t at = 0; at < offers.size(); ++at) {
     const Offer& offer = offers[at];
@@ -97,7 +97,7 @@ void StationBound::list_subsets(std::span<const Offer> offers, Load bound_to, in
   }
 }
 
-void StationBound::advance(const std::vector<State>& from, Load bound_to, int chargers,
+void StationBound::advance(const std::vector<State>& from, Load fixed_load, int chargers,
                            std::vector<State>& to) {
   const double per_charger = 1.0 / chargers, interval_h = problem_.interval_h;
   double most_work_h = 0;
@@ -112,7 +112,7 @@ void StationBound::advance(const std::vector<State>& from, Load bound_to, int ch
 
   for (std::size_t size = 0; size < sizes_; ++size) {
     const double cost_per_h =
-        problem_.costs.value_of_time * (bound_to.arrivals + static_cast<double>(size));
+        problem_.costs.value_of_time * (fixed_load.arrivals + static_cast<double>(size));
     work_ += subsets_[size].size() * from.size();
     for (const Subset& subset : subsets_[size]) {
       const double load_h = subset.work_h * per_charger;

@@ -23,7 +23,7 @@ class StationBound {
   // A lower bound on the net cost of any subset of the offers plus the cost of the queue.
   // `bound_to` is what the station must take; both are by interval. Appends the subset found to
   // `taken`.
-  double solve(std::span<const std::vector<Offer>> offers, std::span<const Load> bound_to,
+  double solve(std::span<const std::vector<Offer>> offers, std::span<const Load> fixed_load,
                int chargers, std::vector<Offer>& taken);
 
   std::int64_t work() const { return work_; }  // states made so far
@@ -43,8 +43,9 @@ class StationBound {
     Members members;
   };
 
-  void list_subsets(std::span<const Offer> offers, Load bound_to, int chargers);
-  void advance(const std::vector<State>& from, Load bound_to, int chargers, std::vector<State>& to);
+  void list_subsets(std::span<const Offer> offers, Load fixed_load, int chargers);
+  void advance(const std::vector<State>& from, Load fixed_load, int chargers,
+               std::vector<State>& to);
 
   const EnumerationProblem& problem_;
   // By number of members: more work for less cost.

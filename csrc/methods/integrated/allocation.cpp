@@ -16,7 +16,7 @@ constexpr std::size_t kMostShifted = 100'000;  // chargers, towards the priority
 class Knapsack {
  public:
   Knapsack(std::span<Station* const> stations, const Limits& limits, double daily_share,
-           double price)
+           double multiplier)
       : stations_(stations),
         limits_(limits),
         daily_share_(daily_share),
@@ -24,7 +24,7 @@ class Knapsack {
         shortfall_(-limits.priority_credit),
         multipliers_{daily_share} {
     for (Station* station : stations) {
-      chargers_.push_back(station->size({price}));
+      chargers_.push_back(station->size({multiplier}));
       spend(chargers_.size() - 1, station->capacity().capital(chargers_.back()));
     }
   }
@@ -32,27 +32,27 @@ class Knapsack {
   bool falls_short() const { return shortfall_ > kLeastShortfall; }
 
   // Gives up the chargers that save least for their price, until the rest are within budget.
-  void sell() {
+  void remove_until_affordable() {
     Steps steps;
-    for (std::size_t at = 0; spare_ < 0 && at < stations_.size(); ++at) offer_sale(steps, at);
-    while (spare_ < 0 && !steps.empty()) sell_best(steps);
+    for (std::size_t at = 0; spare_ < 0 && at < stations_.size(); ++at) offer_removal(steps, at);
+    while (spare_ < 0 && !steps.empty()) remove_best(steps);
   }
 
   // Buys the chargers that save most for their price, if need be only while the priority zones
   // keep their share. The best one that the money does not reach multipliers the budget.
-  void buy(bool keeping_share) {
+  void add_while_paying(bool keeping_share) {
     Steps steps;
-    for (std::size_t at = 0; at < stations_.size(); ++at) offer_purchase(steps, at);
+    for (std::size_t at = 0; at < stations_.size(); ++at) offer_addition(steps, at);
     while (!steps.empty() && steps.top().first > daily_share_) {
       const auto [saving, at] = steps.top();
-      const double price = each(at, chargers_[at] + 1);
+      const double price = charger_price(at, chargers_[at] + 1);
       if (price > spare_ && !keeping_share)
         multipliers_.capital = std::max(multipliers_.capital, saving);
       if (price > spare_ ||
           (keeping_share && shortfall_ + shortfall_per_capital(at) * price > kLeastShortfall)) {
         steps.pop();
       } else {
-        buy_best(steps);
+        add_best(steps);
       }
     }
   }
@@ -60,40 +60,40 @@ class Knapsack {
   // Buys chargers in the priority zones or gives up others, whichever closes the gap for less.
   void shift_to_priority() {
     const double share = limits_.priority_share;
-    Steps sales, purchases;
+    Steps removals, additions;
     for (std::size_t at = 0; at < stations_.size(); ++at) {
-      if (shortfall_per_capital(at) > 0) offer_sale(sales, at);
-      if (shortfall_per_capital(at) < 0) offer_purchase(purchases, at);
+      if (shortfall_per_capital(at) > 0) offer_removal(removals, at);
+      if (shortfall_per_capital(at) < 0) offer_addition(additions, at);
     }
     // What the last charger moved saves for its price, outside those zones and in them.
     double outside = multipliers_.capital, inside = multipliers_.capital;
     for (std::size_t step = 0; falls_short() && step < kMostShifted; ++step) {
-      const double sale = sales.empty() ? options::kNever : -sales.top().first;
-      if (purchases.empty()) {
-        if (sales.empty()) break;
+      const double removal_loss = removals.empty() ? options::kNever : -removals.top().first;
+      if (additions.empty()) {
+        if (removals.empty()) break;
       } else {
-        const auto [saving, at] = purchases.top();
+        const auto [saving, at] = additions.top();
         inside = std::min(inside, saving);
-        if (each(at, chargers_[at] + 1) > spare_) {
-          if (sales.empty()) {
-            purchases.pop();
+        if (charger_price(at, chargers_[at] + 1) > spare_) {
+          if (removals.empty()) {
+            additions.pop();
             continue;
           }
-        } else if ((daily_share_ - saving) / (1 - share) <= (sale - daily_share_) / share) {
-          buy_best(purchases);
+        } else if ((daily_share_ - saving) / (1 - share) <= (removal_loss - daily_share_) / share) {
+          add_best(additions);
           continue;
         }
       }
-      outside = std::max(outside, sale);
-      sell_best(sales);
+      outside = std::max(outside, removal_loss);
+      remove_best(removals);
     }
-    if (limits_.budget < options::kNever && spare_ < unbought(purchases)) {
+    if (limits_.budget < options::kNever && spare_ < price_of_two_more(additions)) {
       multipliers_.capital = std::max(daily_share_, (1 - share) * outside + share * inside);
     } else {
       multipliers_.capital = daily_share_;
     }
     multipliers_.priority = std::max(0.0, (outside - multipliers_.capital) / share);
-    if (!purchases.empty()) {
+    if (!additions.empty()) {
       // Just under the price at which an idle charger would seem to pay.
       multipliers_.priority = 0.999 * std::max(0.0, multipliers_.capital - inside) / (1 - share);
     }
@@ -122,40 +122,43 @@ class Knapsack {
   }
 
   // The price of the station's `count`th charger, and what it saves a day for each unit of that.
-  double each(std::size_t at, std::int32_t count) const {
+  double charger_price(std::size_t at, std::int32_t count) const {
     const PoolCapacity& capacity = stations_[at]->capacity();
     return capacity.capital(count) - capacity.capital(count - 1);
   }
-  double worth(std::size_t at, std::int32_t count) {
+  double marginal_saving(std::size_t at, std::int32_t count) {
     Station& station = *stations_[at];
     const double saving = station.running_cost(count - 1) - station.running_cost(count);
-    return saving / std::max(each(at, count), 1e-100);
+    return saving / std::max(charger_price(at, count), 1e-100);
   }
 
-  void offer_sale(Steps& steps, std::size_t at) {
-    if (chargers_[at] == stations_[at]->capacity().fewest() || each(at, chargers_[at]) == 0) return;
-    steps.emplace(-worth(at, chargers_[at]), at);
+  void offer_removal(Steps& steps, std::size_t at) {
+    if (chargers_[at] == stations_[at]->capacity().fewest() ||
+        charger_price(at, chargers_[at]) == 0)
+      return;
+    steps.emplace(-marginal_saving(at, chargers_[at]), at);
   }
-  void offer_purchase(Steps& steps, std::size_t at) {
+  void offer_addition(Steps& steps, std::size_t at) {
     if (chargers_[at] == stations_[at]->capacity().most()) return;
-    const double saving = worth(at, chargers_[at] + 1);
-    if (saving > 0 || each(at, chargers_[at] + 1) > 0) steps.emplace(saving, at);
+    const double saving = marginal_saving(at, chargers_[at] + 1);
+    if (saving > 0 || charger_price(at, chargers_[at] + 1) > 0) steps.emplace(saving, at);
   }
-  void sell_best(Steps& steps) {
+  void remove_best(Steps& steps) {
     const std::size_t at = steps.top().second;
     steps.pop();
-    spend(at, -each(at, chargers_[at]--));
-    offer_sale(steps, at);
+    spend(at, -charger_price(at, chargers_[at]--));
+    offer_removal(steps, at);
   }
-  void buy_best(Steps& steps) {
+  void add_best(Steps& steps) {
     const std::size_t at = steps.top().second;
     steps.pop();
-    spend(at, each(at, ++chargers_[at]));
-    offer_purchase(steps, at);
+    spend(at, charger_price(at, ++chargers_[at]));
+    offer_addition(steps, at);
   }
   // The price of two more of the best charger on offer; with less to spare, the budget binds.
-  double unbought(const Steps& steps) const {
-    return steps.empty() ? 0 : 2 * each(steps.top().second, chargers_[steps.top().second] + 1);
+  double price_of_two_more(const Steps& steps) const {
+    return steps.empty() ? 0
+                         : 2 * charger_price(steps.top().second, chargers_[steps.top().second] + 1);
   }
 
   std::span<Station* const> stations_;
@@ -175,17 +178,17 @@ double least_capital(std::span<Station* const> stations) {
 }
 
 Allocation allocate(std::span<Station* const> stations, const Limits& limits, double daily_share,
-                    double price_guess) {
+                    double multiplier_guess) {
   if (least_capital(stations) > limits.budget) return {};
   const bool budgeted = limits.budget < options::kNever;
-  Knapsack knapsack(stations, limits, daily_share, budgeted ? price_guess : daily_share);
+  Knapsack knapsack(stations, limits, daily_share, budgeted ? multiplier_guess : daily_share);
   if (budgeted) {
-    knapsack.sell();
-    knapsack.buy(false);
+    knapsack.remove_until_affordable();
+    knapsack.add_while_paying(false);
   }
   if (knapsack.falls_short()) {
     knapsack.shift_to_priority();
-    knapsack.buy(true);
+    knapsack.add_while_paying(true);
   } else if (!budgeted) {
     return knapsack.result();
   }

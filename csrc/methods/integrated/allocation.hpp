@@ -24,7 +24,7 @@ double least_capital(std::span<Station* const> stations);
 // Capital costs `daily_share` a day, unless the budget makes it scarcer. The nearer `price_guess`
 // is to the price found, the fewer counts are simulated.
 Allocation allocate(std::span<Station* const> stations, const Limits& limits, double daily_share,
-                    double price_guess);
+                    double multiplier_guess);
 
 std::vector<std::int32_t> by_site(std::span<Station* const> stations, const Allocation& sized,
                                   std::size_t sites);

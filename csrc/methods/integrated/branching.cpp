@@ -21,7 +21,7 @@ class Branching {
       multipliers_.priority =
           std::min(multipliers_.priority, multipliers_.capital / (1 - limits.priority_share));
     }
-    bound_ = -limits.worth(multipliers_, daily_share);
+    bound_ = -limits.lagrangian_offset(multipliers_, daily_share);
     for (Station* station : stations) bound_ += station->cost(multipliers_);
     for (Station* station : stations) counts_.push_back(counts_of(*station));
   }

@@ -4,25 +4,25 @@
 #include <map>
 
 #include "methods/integrated/candidates.hpp"
-#include "methods/integrated/forecast.hpp"
+#include "methods/integrated/move_estimate.hpp"
 #include "methods/integrated/open_stations.hpp"
 
 namespace evopt::integrated {
 
 namespace {
 
-constexpr double kPriceStep = 1.2;  // for making capital scarcer until the plan fits
+constexpr double kMultiplierStep = 1.2;  // for making capital scarcer until the plan fits
 // With this few stations left, a price can no longer tell one plan within budget from another.
-constexpr std::size_t kTooFewToPrice = 6;
+constexpr std::size_t kTooFewForMultiplier = 6;
 // A pass gives up once its failures in a row have simulated every EV this many times.
 constexpr std::size_t kPatience = 25, kLeastPatienceSessions = 2'000'000;
 constexpr std::size_t kSwapsPerSite = 3;
 // A move is simulated if its forecast is within this share of a station's cost of paying.
-constexpr double kForecastMargin = 0.02;
+constexpr double kEstimateMargin = 0.02;
 
-struct Candidate {
+struct RankedMove {
   Move move;
-  double forecast = 0;
+  double estimated_change = 0;
 };
 
 class Descent {
@@ -40,12 +40,13 @@ class Descent {
   // can be sized within the budget.
   void fit_budget() {
     while (!fits()) {
-      multipliers_.capital *= kPriceStep;
-      for (const Candidate& candidate : ranked(drops())) {
+      multipliers_.capital *= kMultiplierStep;
+      for (const RankedMove& candidate : ranked(drops())) {
         if (fits()) break;
-        if (Forecast(problem_, open_stations_, multipliers_).change(candidate.move) >= 0) continue;
+        if (MoveEstimate(problem_, open_stations_, multipliers_).change(candidate.move) >= 0)
+          continue;
         Trial trial = open_stations_.trial(candidate.move, multipliers_);
-        if (priced_change(trial) < 0) open_stations_.apply(std::move(trial));
+        if (lagrangian_change(trial) < 0) open_stations_.apply(std::move(trial));
       }
     }
   }
@@ -93,20 +94,20 @@ class Descent {
   bool fits() {
     const auto stations = open_stations_.stations();
     if (least_capital(stations) > problem_.limits.budget) return false;
-    if (open_stations_.new_sites().size() <= kTooFewToPrice || out_of_time()) return true;
-    double at_price = 0;
+    if (open_stations_.new_sites().size() <= kTooFewForMultiplier || out_of_time()) return true;
+    double capital = 0;
     for (Station* station : stations) {
       runtime_.poll();
-      at_price += station->capacity().capital(station->size(multipliers_));
+      capital += station->capacity().capital(station->size(multipliers_));
     }
-    return at_price <= problem_.limits.budget;
+    return capital <= problem_.limits.budget;
   }
 
   // The open stations cost no less than this within the limits, whatever the multipliers.
   double relaxed_cost(Multipliers multipliers) {
     double cost = 0;
     for (Station* station : open_stations_.stations()) cost += station->cost(multipliers);
-    return cost - problem_.limits.worth(multipliers, problem_.costs.daily_share);
+    return cost - problem_.limits.lagrangian_offset(multipliers, problem_.costs.daily_share);
   }
 
   Allocation allocate_after(Trial* trial) {
@@ -123,7 +124,7 @@ class Descent {
     slack_ = std::max(0.0, sized.cost - relaxed_cost(multipliers_));
   }
 
-  double priced_change(Trial& trial) {
+  double lagrangian_change(Trial& trial) {
     double change = open_stations_.siting_cost(trial) - open_stations_.siting_cost();
     if (trial.pools.out >= 0) change -= open_stations_.station(trial.pools.out).cost(multipliers_);
     for (Station& station : trial.stations) {
@@ -148,7 +149,7 @@ class Descent {
     runtime_.for_each(closings.size(), [&](std::size_t at, int) {
       const std::int32_t out = closings[at].out;
       closing_cost[out] = open_stations_.closing_loss(out) -
-                          problem_.limits.price(multipliers_, problem_.pool_of[out]) *
+                          problem_.limits.pool_multiplier(multipliers_, problem_.pool_of[out]) *
                               problem_.station_capital[out];
     });
     const auto closed =
@@ -174,13 +175,13 @@ class Descent {
     return moves;
   }
 
-  std::vector<Candidate> ranked(const std::vector<Move>& moves) {
-    const Forecast forecast(problem_, open_stations_, multipliers_);
-    std::vector<Candidate> found(moves.size());
+  std::vector<RankedMove> ranked(const std::vector<Move>& moves) {
+    const MoveEstimate estimate(problem_, open_stations_, multipliers_);
+    std::vector<RankedMove> found(moves.size());
     runtime_.for_each(moves.size(), [&](std::size_t at, int) {
-      found[at] = {moves[at], forecast.change(moves[at])};
+      found[at] = {moves[at], estimate.change(moves[at])};
     });
-    std::ranges::stable_sort(found, {}, &Candidate::forecast);
+    std::ranges::stable_sort(found, {}, &RankedMove::estimated_change);
     return found;
   }
 
@@ -193,10 +194,10 @@ class Descent {
     return problem_.has_room_for(after);
   }
 
-  bool promising(Candidate candidate, const Forecast& forecast) const {
-    const auto known = forecast_error_.find(candidate.move);
-    if (known != forecast_error_.end()) return candidate.forecast + known->second < 0;
-    return candidate.forecast < kForecastMargin * forecast.mean_station_cost();
+  bool promising(RankedMove candidate, const MoveEstimate& estimate) const {
+    const auto known = estimate_error_.find(candidate.move);
+    if (known != estimate_error_.end()) return candidate.estimated_change + known->second < 0;
+    return candidate.estimated_change < kEstimateMargin * estimate.mean_station_cost();
   }
 
   // Simulates the promising moves, the best forecast first, and takes each that pays.
@@ -204,23 +205,23 @@ class Descent {
     bool improved = false;
     const std::size_t patience = std::max(kPatience * problem_.evs.size(), kLeastPatienceSessions);
     std::size_t wasted = 0;
-    Forecast forecast(problem_, open_stations_, multipliers_);
-    for (Candidate candidate : ranked(neighbours())) {
+    MoveEstimate estimate(problem_, open_stations_, multipliers_);
+    for (RankedMove candidate : ranked(neighbours())) {
       runtime_.poll();
       if (out_of_time() || wasted > patience) break;
-      if (!promising(candidate, forecast) || !still_possible(candidate.move)) continue;
-      candidate.forecast = forecast.change(candidate.move);
-      if (!promising(candidate, forecast)) continue;
+      if (!promising(candidate, estimate) || !still_possible(candidate.move)) continue;
+      candidate.estimated_change = estimate.change(candidate.move);
+      if (!promising(candidate, estimate)) continue;
 
       Trial trial = open_stations_.trial(candidate.move, multipliers_);
-      double change = priced_change(trial);
+      double change = lagrangian_change(trial);
       if (change < slack_) {
         const Allocation sized = allocate_after(&trial);
         const double cost = open_stations_.siting_cost(trial) + sized.cost;
         if (best_.is_beaten_by(cost)) {
           open_stations_.apply(std::move(trial));
           record_best(sized);
-          forecast = Forecast(problem_, open_stations_, multipliers_);
+          estimate = MoveEstimate(problem_, open_stations_, multipliers_);
           improved = true;
           wasted = 0;
           continue;
@@ -228,7 +229,7 @@ class Descent {
         change = cost - best_.cost;
       }
       for (const Station& station : trial.stations) wasted += station.sessions().size();
-      forecast_error_[candidate.move] = change - candidate.forecast;
+      estimate_error_[candidate.move] = change - candidate.estimated_change;
     }
     return improved;
   }
@@ -240,7 +241,7 @@ class Descent {
   OpenStations open_stations_;
   Multipliers multipliers_;
   double slack_ = 0;
-  std::map<Move, double> forecast_error_;  // for moves that failed: how far the forecast was out
+  std::map<Move, double> estimate_error_;  // for moves that failed: how far the forecast was out
   Searched best_;
 };
 

@@ -14,8 +14,8 @@ namespace evopt::integrated {
 namespace {
 
 // Effort is counted in units of about a nanosecond, and not timed, so that results repeat.
-constexpr double kMostSurrogateWork = 1e9, kMostPricingWork = 2e9, kLeastPricingWork = 2e7;
-constexpr std::size_t kIdleDescents = 40, kIdlePricings = 60;  // in a row, before giving up
+constexpr double kMostSurrogateWork = 1e9, kMostEvaluationWork = 2e9, kLeastEvaluationWork = 2e7;
+constexpr std::size_t kIdleDescents = 40, kIdleEvaluations = 60;  // in a row, before giving up
 constexpr std::size_t kSwaps = 500;  // in a neighbourhood; beyond, only the nearest
 constexpr std::size_t kBatch = 4;    // sets priced together, whatever the number of threads
 constexpr std::size_t kFirstOptima = 8;
@@ -47,30 +47,31 @@ class FewStations {
       const auto [best_cost, best] = *optima_.begin();
       SiteSet sites = round == 0 ? start : SiteSet{};
       if (round > 1) {
-        sites = round % 2 == 0 ? kicked(best) : with_more({}, 1 + random_.below(best.size() + 2));
+        sites =
+            round % 2 == 0 ? perturbed(best) : with_more({}, 1 + random_.below(best.size() + 2));
       }
       while (estimated(sites).cost == options::kNever) sites = with_fewer(sites, 1);
       sites = descended(sites);
       optima_.emplace(estimated(sites).cost, sites);
       if (optima_.begin()->first < best_cost) idle = 0;
-      if (tired()) break;
+      if (must_stop_exploring()) break;
     }
   }
 
-  Searched price() {
+  Searched search_best_first() {
     for (const auto& [cost, sites] : optima_) {
-      const bool first = leads_.size() < kFirstOptima;
+      const bool first = frontier_.size() < kFirstOptima;
       if (cost <= optima_.begin()->first * (1 + kSurrogateError)) {
-        leads_.insert({first ? 0 : cost, cost, sites, false});
+        frontier_.insert({first ? 0 : cost, cost, sites, false});
       }
     }
     for (auto batch = next_batch(); !batch.empty(); batch = next_batch()) {
-      std::vector<Allocation> priced(batch.size());
+      std::vector<Allocation> evaluated(batch.size());
       deadline_.runtime().for_each(batch.size(), [&](std::size_t at, int) {
         const SiteSet& sites = batch[at].sites;
-        priced[at] = sets_.price(sites, estimates_.at(sites), deadline_.runtime());
+        evaluated[at] = sets_.evaluate(sites, estimates_.at(sites), deadline_.runtime());
       });
-      for (std::size_t at = 0; at < batch.size(); ++at) learn(batch[at], priced[at]);
+      for (std::size_t at = 0; at < batch.size(); ++at) learn(batch[at], evaluated[at]);
       if ((best_.timed_out = deadline_.passed())) break;
     }
     return std::move(best_);
@@ -78,15 +79,17 @@ class FewStations {
 
  private:
   // A set that may be worth pricing.
-  struct Lead {
+  struct FrontierNode {
     double priority, expected;
     SiteSet sites;
     bool corrected;  // by the price of a neighbour
 
-    friend auto operator<=>(const Lead&, const Lead&) = default;
+    friend auto operator<=>(const FrontierNode&, const FrontierNode&) = default;
   };
 
-  bool tired() const { return surrogate_work_ > kMostSurrogateWork || deadline_.passed(); }
+  bool must_stop_exploring() const {
+    return surrogate_work_ > kMostSurrogateWork || deadline_.passed();
+  }
 
   // Its cost is kNever if it breaks a limit.
   const Allocation& estimated(const SiteSet& sites) {
@@ -122,7 +125,7 @@ class FewStations {
     return sites;
   }
 
-  SiteSet kicked(const SiteSet& sites) {
+  SiteSet perturbed(const SiteSet& sites) {
     const SiteSet fewer = with_fewer(sites, 1 + random_.below(3));
     return with_more(fewer, 1 + random_.below(3));
   }
@@ -147,10 +150,10 @@ class FewStations {
   // Takes each move that pays, in random order.
   SiteSet descended(SiteSet sites) {
     double cost = estimated(sites).cost;
-    for (double before = options::kNever; cost < before && !tired();) {
+    for (double before = options::kNever; cost < before && !must_stop_exploring();) {
       before = cost;
       auto left = moves(sites);
-      for (; !left.empty() && !tired(); left.pop_back()) {
+      for (; !left.empty() && !must_stop_exploring(); left.pop_back()) {
         std::swap(left.back(), left[random_.below(left.size())]);
         const auto [out, in] = left.back();
         if (out >= 0 && !std::ranges::binary_search(sites, out)) continue;
@@ -165,45 +168,47 @@ class FewStations {
     return sites;
   }
 
-  std::vector<Lead> next_batch() {
-    std::vector<Lead> batch;
-    const bool cheap = pricing_work_ < kLeastPricingWork;
-    if (pricing_work_ > kMostPricingWork || (idle_ > kIdlePricings && !cheap)) return batch;
+  std::vector<FrontierNode> next_batch() {
+    std::vector<FrontierNode> batch;
+    const bool cheap = evaluation_work_ < kLeastEvaluationWork;
+    if (evaluation_work_ > kMostEvaluationWork || (idle_ > kIdleEvaluations && !cheap))
+      return batch;
     const double margin = kDeviations * std::sqrt(squared_errors_ / errors_);
-    while (batch.size() < kBatch && !leads_.empty()) {
-      if (!cheap && leads_.begin()->priority > best_.cost * (1 + margin)) break;
-      Lead lead = std::move(leads_.extract(leads_.begin()).value());
-      if (priced_.insert(lead.sites).second) batch.push_back(std::move(lead));
+    while (batch.size() < kBatch && !frontier_.empty()) {
+      if (!cheap && frontier_.begin()->priority > best_.cost * (1 + margin)) break;
+      FrontierNode node = std::move(frontier_.extract(frontier_.begin()).value());
+      if (evaluated_.insert(node.sites).second) batch.push_back(std::move(node));
     }
     return batch;
   }
 
-  void learn(const Lead& lead, const Allocation& priced) {
+  void learn(const FrontierNode& node, const Allocation& evaluated) {
     // A queue is slower to simulate the more chargers it has.
-    const double largest = priced.chargers.empty() ? 0 : std::ranges::max(priced.chargers);
-    const auto stations = static_cast<double>(priced.chargers.size());
-    pricing_work_ += 1e4 + static_cast<double>(problem_.evs.size()) *
-                               (60 + 6 * stations + 4 * std::min(largest, 64.0));
-    if (lead.corrected && lead.expected > 0) {
-      squared_errors_ += std::pow(priced.cost / lead.expected - 1, 2);
+    const double largest = evaluated.chargers.empty() ? 0 : std::ranges::max(evaluated.chargers);
+    const auto stations = static_cast<double>(evaluated.chargers.size());
+    evaluation_work_ += 1e4 + static_cast<double>(problem_.evs.size()) *
+                                  (60 + 6 * stations + 4 * std::min(largest, 64.0));
+    if (node.corrected && node.expected > 0) {
+      squared_errors_ += std::pow(evaluated.cost / node.expected - 1, 2);
       ++errors_;
     }
     ++idle_;
-    if (best_.is_beaten_by(priced.cost)) {
-      best_.record(sets_.by_site(lead.sites, priced), priced.cost, priced.multipliers);
+    if (best_.is_beaten_by(evaluated.cost)) {
+      best_.record(sets_.by_site(node.sites, evaluated), evaluated.cost, evaluated.multipliers);
       idle_ = 0;
     }
-    if (priced.cost > best_.cost * (1 + kSurrogateError) && pricing_work_ > kLeastPricingWork)
+    if (evaluated.cost > best_.cost * (1 + kSurrogateError) &&
+        evaluation_work_ > kLeastEvaluationWork)
       return;
-    const double correction = priced.cost / std::max(estimated(lead.sites).cost, 1e-100);
+    const double correction = evaluated.cost / std::max(estimated(node.sites).cost, 1e-100);
     const double earlier_work = surrogate_work_;
-    for (const auto& [out, in] : moves(lead.sites)) {
+    for (const auto& [out, in] : moves(node.sites)) {
       if (deadline_.passed()) break;
-      SiteSet next = changed(lead.sites, out, in);
+      SiteSet next = changed(node.sites, out, in);
       const double expected = correction * estimated(next).cost;
-      if (expected < options::kNever) leads_.insert({expected, expected, std::move(next), true});
+      if (expected < options::kNever) frontier_.insert({expected, expected, std::move(next), true});
     }
-    pricing_work_ += surrogate_work_ - earlier_work;
+    evaluation_work_ += surrogate_work_ - earlier_work;
   }
 
   const options::ChargingModel& model_;
@@ -215,9 +220,9 @@ class FewStations {
   Random random_{0};
   std::map<SiteSet, Allocation> estimates_;
   std::set<std::pair<double, SiteSet>> optima_;  // of the surrogate
-  std::set<Lead> leads_;
-  std::set<SiteSet> priced_;
-  double surrogate_work_ = 0, pricing_work_ = 0;
+  std::set<FrontierNode> frontier_;
+  std::set<SiteSet> evaluated_;
+  double surrogate_work_ = 0, evaluation_work_ = 0;
   double squared_errors_ = 1e-4, errors_ = 1;  // as if one of 1% had been seen
   std::size_t idle_ = 0;
   Searched best_;
@@ -229,7 +234,7 @@ Searched search_few_stations(const options::ChargingModel& model, const Integrat
                              std::span<const std::uint8_t> open, const Deadline& deadline) {
   FewStations search(model, problem, deadline);
   search.explore(problem.new_sites(open));
-  return search.price();
+  return search.search_best_first();
 }
 
 }  // namespace evopt::integrated

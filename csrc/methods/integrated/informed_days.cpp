@@ -105,10 +105,10 @@ std::vector<std::int32_t> InformedDays::resize(std::span<const std::int32_t> cha
                           PoolCapacity(problem_, members[pool], problem_.limits.budget),
                           std::move(queues[pool]));
   }
-  const double price = markup * problem_.costs.daily_share;
-  runtime.for_each(stations.size(), [&](std::size_t at, int) { stations[at].size({price}); });
+  const double multiplier = markup * problem_.costs.daily_share;
+  runtime.for_each(stations.size(), [&](std::size_t at, int) { stations[at].size({multiplier}); });
   const std::vector<Station*> open = pointers(stations);
-  const Allocation sized = allocate(open, problem_.limits, price, price);
+  const Allocation sized = allocate(open, problem_.limits, multiplier, multiplier);
   if (sized.cost == options::kNever) return {chargers.begin(), chargers.end()};
   return by_site(open, sized, chargers.size());
 }

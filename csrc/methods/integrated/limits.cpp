@@ -27,7 +27,7 @@ void Limits::check(std::size_t sites, std::size_t pools) const {
   }
 }
 
-double Limits::worth(Multipliers multipliers, double daily_share) const {
+double Limits::lagrangian_offset(Multipliers multipliers, double daily_share) const {
   const double multiplier = multipliers.capital - daily_share;
   return (multiplier > 0 ? multiplier * budget : 0) + multipliers.priority * priority_credit;
 }

@@ -56,12 +56,12 @@ struct Limits {
   double shortfall_per_capital(std::size_t pool) const {
     return priority_share - in_priority[pool];
   }
-  double price(Multipliers multipliers, std::size_t pool) const {
+  double pool_multiplier(Multipliers multipliers, std::size_t pool) const {
     return multipliers.capital + multipliers.priority * shortfall_per_capital(pool);
   }
   // What a cost at these multipliers overstates the true cost by, at most, for a plan within the
   // limits.
-  double worth(Multipliers multipliers, double daily_share) const;
+  double lagrangian_offset(Multipliers multipliers, double daily_share) const;
 
   bool limits_waits() const { return p95_wait_h < options::kNever; }
   // Of one station's waits on all days, which it reorders.

@@ -45,15 +45,15 @@ QueueTable::QueueTable(std::vector<Session> sample, bool with_long_waits)
     work_h_ += session.charge_h;
     session.day = 0;
   }
-  dealt_.push_back(sample);
+  resamples_.push_back(sample);
   // Each deal splits the days of the one before, so that their chance errors are alike.
   for (std::size_t days = 1; days <= sample.size(); days *= 2) {
     for (Session& session : sample)
       session.day = 2 * session.day + static_cast<std::int32_t>(random.below(2));
     std::ranges::stable_sort(sample, {}, &Session::day);
-    dealt_.push_back(sample);
+    resamples_.push_back(sample);
   }
-  cells_.assign(dealt_.size() * kLoads * kSizes.size(), {std::nanf(""), 0});
+  cells_.assign(resamples_.size() * kLoads * kSizes.size(), {std::nanf(""), 0});
 }
 
 std::array<float, 2> QueueTable::log_waits(std::size_t halvings, std::size_t load,
@@ -63,7 +63,7 @@ std::array<float, 2> QueueTable::log_waits(std::size_t halvings, std::size_t loa
     const double daily_work_h =
         24 * kSizes[size] * kLeastLoad * std::exp2(static_cast<double>(load) / kLoadsPerDoubling);
     const double stretch = std::ldexp(daily_work_h / work_h_, static_cast<int>(halvings));
-    std::vector<Session> sessions = dealt_[halvings];
+    std::vector<Session> sessions = resamples_[halvings];
     for (Session& session : sessions) session.charge_h *= stretch;
     std::vector<double> each_h;
     const double all_h = total_wait_h(sessions, kSizes[size], with_long_waits_ ? &each_h : nullptr);
@@ -81,7 +81,7 @@ std::array<double, 2> QueueTable::waits(double evs, double work_h, std::int32_t 
   const double load = work_h / (24.0 * chargers);
   if (load <= kLeastLoad || work_h_ == 0) return {};
   const Place by_evs =
-      place_of(std::log2(static_cast<double>(dealt_.front().size()) / evs), dealt_.size());
+      place_of(std::log2(static_cast<double>(resamples_.front().size()) / evs), resamples_.size());
   const Place by_load = place_of(kLoadsPerDoubling * std::log2(load / kLeastLoad), kLoads);
   const Place by_size = place_of_size(chargers);
   double log_mean = 0, log_long = 0;

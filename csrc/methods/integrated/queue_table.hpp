@@ -24,8 +24,8 @@ class QueueTable {
  private:
   std::array<float, 2> log_waits(std::size_t halvings, std::size_t load, std::size_t size);
 
-  std::vector<std::vector<Session>> dealt_;  // the sample on 1, 2, 4... days, each in order
-  std::vector<std::array<float, 2>> cells_;  // NaN until simulated
+  std::vector<std::vector<Session>> resamples_;  // the sample on 1, 2, 4... days, each in order
+  std::vector<std::array<float, 2>> cells_;      // NaN until simulated
   double work_h_ = 0;
   bool with_long_waits_ = false;
 };

@@ -32,7 +32,7 @@ double affordable_stations(const IntegratedProblem& problem) {
   return total > 0 ? problem.limits.budget / 2 / (total / candidates) : options::kNever;
 }
 
-void go_on(Searched& best, const Searched& next) {
+void keep_better(Searched& best, const Searched& next) {
   for (const double cost : next.history) {
     if (best.is_beaten_by(cost)) best.record(next.chargers, cost, next.multipliers);
   }
@@ -70,7 +70,8 @@ Searched search(const options::ChargingModel& model, const IntegratedProblem& pr
                                 static_cast<double>(problem.days());
     const bool few = are_few(open_in(best));
     if (!best.timed_out && (few || best.cost > kSwampedShare * serving_none)) {
-      go_on(best, search_few_stations(model, problem,
+      keep_better(best,
+                  search_few_stations(model, problem,
                                       few ? open_in(best) : std::vector<std::uint8_t>(open.size()),
                                       deadline));
     }
@@ -86,7 +87,7 @@ Searched search(const options::ChargingModel& model, const IntegratedProblem& pr
       stations > kFewStations || (stations > kVeryFewStations &&
                                   problem.evs.size() * model.sites() / stations <= kMostPassedOver);
   if (!best.timed_out && (every_set || worth_descending)) {
-    go_on(best, descend(model, problem, found, best.multipliers, every_set, deadline));
+    keep_better(best, descend(model, problem, found, best.multipliers, every_set, deadline));
   }
   return best;
 }

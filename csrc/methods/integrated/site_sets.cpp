@@ -45,8 +45,8 @@ double SiteSets::cover_penalty(std::span<const OpenPool> open) const {
   return covers.penalty();
 }
 
-Allocation SiteSets::price(const SiteSet& sites, const Allocation& guess,
-                           const Runtime& runtime) const {
+Allocation SiteSets::evaluate(const SiteSet& sites, const Allocation& guess,
+                              const Runtime& runtime) const {
   const std::vector<OpenPool> open = pools(sites);
   std::vector<std::uint8_t> is_open(model_.sites());
   for (const OpenPool& it : open) is_open[it.pool] = 1;

@@ -24,7 +24,7 @@ class SiteSets {
 
   // The whole cost and the chargers by pool, found sooner from a `guess` of them. The sites must be
   // within the limits. Threads may call this together.
-  Allocation price(const SiteSet& sites, const Allocation& guess, const Runtime& runtime) const;
+  Allocation evaluate(const SiteSet& sites, const Allocation& guess, const Runtime& runtime) const;
   std::vector<std::int32_t> by_site(const SiteSet& sites, const Allocation& sized) const;
 
  private:

@@ -96,36 +96,38 @@ double Station::simulate(std::size_t chargers) const {
 }
 
 std::int32_t Station::size(Multipliers multipliers) {
-  const double price = problem_->limits.price(multipliers, pool_);
-  if (price != sized_at_) {
-    sized_ = size_as_convex(price);
-    if (sized_exactly() && price >= 0) sized_ = size_by_bounds(price);
-    sized_at_ = price;
+  const double multiplier = problem_->limits.pool_multiplier(multipliers, pool_);
+  if (multiplier != sized_at_) {
+    sized_ = size_as_convex(multiplier);
+    if (sized_exactly() && multiplier >= 0) sized_ = size_by_bounds(multiplier);
+    sized_at_ = multiplier;
   }
   return sized_;
 }
 
 // Goes outward from the last size. More chargers cost at least their capital, and fewer never
 // shorten the waits.
-std::int32_t Station::size_by_bounds(double price) {
+std::int32_t Station::size_by_bounds(double multiplier) {
   std::int32_t best = sized_;
   for (std::int32_t count = best + 1; count <= capacity_.most(); ++count) {
-    if (queue_cost(best) == 0 || price * capacity_.capital(count) >= cost_at(price, best)) break;
-    if (cost_at(price, count) < cost_at(price, best)) best = count;
+    if (queue_cost(best) == 0 || multiplier * capacity_.capital(count) >= cost_at(multiplier, best))
+      break;
+    if (cost_at(multiplier, count) < cost_at(multiplier, best)) best = count;
   }
-  const double least_capital = price * capacity_.capital(capacity_.fewest());
+  const double least_capital = multiplier * capacity_.capital(capacity_.fewest());
   for (std::int32_t count = sized_ - 1; count >= capacity_.fewest(); --count) {
-    if (cost_at(price, count) <= cost_at(price, best)) best = count;
-    if (least_capital + queue_cost(count) > cost_at(price, best)) break;
+    if (cost_at(multiplier, count) <= cost_at(multiplier, best)) best = count;
+    if (least_capital + queue_cost(count) > cost_at(multiplier, best)) break;
   }
   return best;
 }
 
 // Strides that double from the last size bracket the first count that is enough; then bisection.
-std::int32_t Station::size_as_convex(double price) {
+std::int32_t Station::size_as_convex(double multiplier) {
   const auto enough = [&](std::int32_t count) {
     if (count < capacity_.fewest()) return false;
-    return count >= capacity_.most() || cost_at(price, count + 1) >= cost_at(price, count);
+    return count >= capacity_.most() ||
+           cost_at(multiplier, count + 1) >= cost_at(multiplier, count);
   };
   std::int32_t low = sized_, high = sized_;
   for (std::int32_t stride = 1; !enough(high); stride *= 2) {

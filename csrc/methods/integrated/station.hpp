@@ -48,7 +48,7 @@ class Station {
   // At these multipliers: the cost at a count, the count that costs least (of equals, the smaller),
   // and that cost.
   double cost(Multipliers multipliers, std::int32_t chargers) {
-    return cost_at(problem_->limits.price(multipliers, pool_), chargers);
+    return cost_at(problem_->limits.pool_multiplier(multipliers, pool_), chargers);
   }
   std::int32_t size(Multipliers multipliers);
   double cost(Multipliers multipliers) { return cost(multipliers, size(multipliers)); }
@@ -63,12 +63,12 @@ class Station {
   }
 
  private:
-  double cost_at(double price, std::int32_t chargers) {
-    return price * capacity_.capital(chargers) + running_cost(chargers);
+  double cost_at(double multiplier, std::int32_t chargers) {
+    return multiplier * capacity_.capital(chargers) + running_cost(chargers);
   }
   double simulate(std::size_t chargers) const;
-  std::int32_t size_by_bounds(double price);
-  std::int32_t size_as_convex(double price);
+  std::int32_t size_by_bounds(double multiplier);
+  std::int32_t size_as_convex(double multiplier);
 
   const IntegratedProblem* problem_ = nullptr;
   std::size_t pool_ = 0;

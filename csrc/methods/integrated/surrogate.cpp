@@ -42,7 +42,7 @@ double in_units(std::span<const float> values, std::vector<std::uint16_t>& units
 Surrogate::Surrogate(const options::ChargingModel& model, const IntegratedProblem& problem,
                      const Runtime& runtime)
     : problem_(problem),
-      price_(problem.costs.daily_share),
+      capital_multiplier_(problem.costs.daily_share),
       sampled_(std::min(problem.evs.size(), std::clamp(kMostCells / (model.sites() + 1),
                                                        kFewestSampled, kMostSampled))),
       columns_(model.sites(), {std::vector(sampled_, kNoOption), {}, {}}),
@@ -113,9 +113,9 @@ Allocation Surrogate::estimate(std::span<const OpenPool> open) {
           return problem_.costs.of_time(evs * mean_h + kExcessWeight * evs * excess_h);
         });
   }
-  Allocation sized =
-      allocate(pointers(stations), problem_.limits, problem_.costs.daily_share, price_);
-  price_ = sized.multipliers.capital;  // the next set is likely to be much the same
+  Allocation sized = allocate(pointers(stations), problem_.limits, problem_.costs.daily_share,
+                              capital_multiplier_);
+  capital_multiplier_ = sized.multipliers.capital;  // the next set is likely to be much the same
   sized.cost += travel_cost * evs_per_sampled_;
   return sized;
 }

@@ -26,7 +26,7 @@ class Surrogate {
   };
 
   const IntegratedProblem& problem_;
-  double evs_per_sampled_, price_;
+  double evs_per_sampled_, capital_multiplier_;
   std::size_t sampled_;
   std::vector<Column> columns_;  // by pool
   std::vector<std::uint16_t> best_rank_;

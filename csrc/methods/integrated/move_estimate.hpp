@@ -6,10 +6,11 @@
 
 namespace evopt::integrated {
 
-class Forecast {
+class MoveEstimate {
  public:
   // Takes each open station's size and queue at these multipliers. Stale once a move is made.
-  Forecast(const IntegratedProblem& problem, OpenStations& open_stations, Multipliers multipliers);
+  MoveEstimate(const IntegratedProblem& problem, OpenStations& open_stations,
+               Multipliers multipliers);
 
   // Threads may call this together.
   double change(Move move) const;

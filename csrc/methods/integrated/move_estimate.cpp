@@ -1,4 +1,4 @@
-#include "methods/integrated/forecast.hpp"
+#include "methods/integrated/move_estimate.hpp"
 
 #include <cmath>
 
@@ -12,8 +12,8 @@ constexpr double kSteepest = 12;
 
 }  // namespace
 
-Forecast::Forecast(const IntegratedProblem& problem, OpenStations& open_stations,
-                   Multipliers multipliers)
+MoveEstimate::MoveEstimate(const IntegratedProblem& problem, OpenStations& open_stations,
+                           Multipliers multipliers)
     : problem_(&problem),
       open_stations_(&open_stations),
       multipliers_(multipliers),
@@ -30,8 +30,8 @@ Forecast::Forecast(const IntegratedProblem& problem, OpenStations& open_stations
   }
 }
 
-double Forecast::scaled_cost(std::size_t pool, const PoolCapacity& capacity, double work_h,
-                             const Load& like) const {
+double MoveEstimate::scaled_cost(std::size_t pool, const PoolCapacity& capacity, double work_h,
+                                 const Load& like) const {
   const double scale =
       like.work_h > 0 ? std::pow(std::max(0.0, work_h) / like.work_h, kPooling) : 1;
   const double wanted = like.chargers * scale;
@@ -41,11 +41,11 @@ double Forecast::scaled_cost(std::size_t pool, const PoolCapacity& capacity, dou
   const double crowding = wanted / chargers;
   const double growth = std::min(std::pow(crowding, like.steepness),
                                  1 + like.steepness * crowding * std::abs(crowding - 1));
-  return problem_->limits.price(multipliers_, pool) * capacity.capital(chargers) +
+  return problem_->limits.pool_multiplier(multipliers_, pool) * capacity.capital(chargers) +
          problem_->costs.of_upkeep(chargers) + like.queue_cost * scale * growth;
 }
 
-double Forecast::change(Move move) const {
+double MoveEstimate::change(Move move) const {
   const Shift shift = open_stations_->shift(move);
   double change = shift.travel_change + open_stations_->penalty_change(move);
   Load giver;  // of the most work, which makes it the best likeness for a new station
