@@ -7,6 +7,7 @@
 
 namespace evopt {
 
+// A time limit that runs from its construction. Each look at it also checks for Ctrl-C.
 class Deadline {
  public:
   Deadline() = default;

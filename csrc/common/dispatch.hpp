@@ -17,6 +17,7 @@ namespace evopt {
 
 #if EVOPT_X86_DISPATCH
 
+// The instruction sets for which a loop is compiled.
 enum class Vectors { kBaseline, kAvx2, kAvx512 };
 
 // EVOPT_VECTORS=baseline or avx2 holds it back, so that one machine can test every path.

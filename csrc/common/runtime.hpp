@@ -16,6 +16,7 @@
 
 namespace evopt {
 
+// Thrown to unwind a kernel when the host asks it to stop, or another of its threads has failed.
 struct Interrupted : std::runtime_error {
   Interrupted() : std::runtime_error("interrupted") {}
 };
@@ -33,7 +34,8 @@ void require_indices(const Indices& indices, std::size_t end, const char* messag
   }
 }
 
-// Lives for one kernel call, on the thread that made it.
+// Runs a kernel's loops on several threads, and lets the host interrupt them. It lives for one
+// kernel call, and belongs to the thread that made it.
 class Runtime {
  public:
   using Clock = std::chrono::steady_clock;

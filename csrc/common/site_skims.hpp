@@ -9,6 +9,7 @@
 
 namespace evopt {
 
+// The two legs of a trip by way of a site: from its origin to the site, and on to its destination.
 struct SiteSkims {
   std::span<const std::int32_t> zone;                     // by place: its own, or the nearest
   std::span<const double> to_time_h, to_distance_mi;      // periods x zones x places

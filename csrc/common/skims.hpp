@@ -8,6 +8,7 @@
 
 namespace evopt {
 
+// A view of the caller's skim matrices, with the period that serves each interval of the day.
 struct ZoneSkims {
   std::size_t zones = 0;
   std::span<const double> time_h, distance_mi;  // periods x origins x destinations

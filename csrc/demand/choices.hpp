@@ -9,6 +9,7 @@
 
 namespace evopt::demand {
 
+// A table with one discrete distribution in each row, such as the destinations from each zone.
 struct Choices {
   std::span<const std::int64_t> start;  // row r's entries are [start[r], start[r + 1])
   std::span<const double> cumulative;   // by entry, rising from r to r + 1

@@ -75,6 +75,8 @@ struct Roads {
   }
 };
 
+// One vehicle and its driver's habits. It carries the charge from trip to trip, and writes the last
+// day's stops to a DriverDay.
 class Driver {
  public:
   Driver(const Population& all, std::span<const Car> cars, Random random, std::int32_t id,
@@ -130,8 +132,9 @@ class Driver {
     return std::min(car_.top, std::max(target, arrive_soc + car_.least_purchase));
   }
 
-  // A charge at a random mile of a life of stops. Rejection makes the fuller charges count for as
-  // long as they last, so that few earlier days are needed.
+  // Draws the charge at a random moment for a driver who relies on fast chargers. A fuller charge
+  // lasts longer, and rejection sampling weights it so. Starting in this steady state means that
+  // few earlier days have to be simulated.
   double between_stops() {
     while (true) {
       const double soc = limit_ + random_.uniform() * (car_.top - limit_);

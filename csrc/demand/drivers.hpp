@@ -24,10 +24,12 @@ struct DayPatterns {
   bool placed() const { return !home.empty(); }
 };
 
+// The parameters of a normal distribution from which a driver's habit is drawn.
 struct Normal {
   double mean = 0, sd = 0;
 };
 
+// All that drivers are drawn from: their homes, days, vehicles, plugs and habits of charging.
 struct Population {
   ZoneSkims skims;
   SiteSkims sites;                    // at free flow, where they are on the road; otherwise empty
@@ -41,6 +43,7 @@ struct Population {
   Normal threshold, reserve, target, shift_h;
 };
 
+// The rows that one simulated day lists, with totals over all of its driving.
 struct DriverDay {
   EvTrips trips;                     // a trip with several stops has a row for each
   std::vector<std::int64_t> number;  // from 1, among all the day's rows

@@ -12,7 +12,8 @@
 
 namespace evopt::demand {
 
-// Cells of an OD table, with `profile` and `hourly_shares`, or rows of a list, with `depart_h`.
+// The trips that EVs are drawn from. They are either cells of an OD table, with `profile` and
+// `hourly_shares`, or rows of a list, with `depart_h`.
 struct TripTable {
   std::span<const std::int32_t> origin, destination;
   std::span<const double> count;
@@ -23,6 +24,7 @@ struct TripTable {
   std::span<const std::int32_t> origin_type;  // as in Trips; may be empty
 };
 
+// The land use and trip purposes that decide whether a trip starts at home, at work or elsewhere.
 struct Places {
   std::span<const double> land_use;  // zones x (residential, commercial, other)
   std::span<const double> single_family;
@@ -30,7 +32,8 @@ struct Places {
   std::span<const std::int32_t> purpose_of_pair;  // origin's land use x destination's
 };
 
-// A distribution is four numbers: mean, SD, lower bound, upper bound.
+// Each class's share of the fleet, and the distributions of its initial and desired charge. A
+// distribution is four numbers: mean, SD, lower bound, upper bound.
 struct Batteries {
   std::span<const double> share;    // by class
   std::span<const double> initial;  // classes x (morning, afternoon, evening) x origin types x 4
@@ -38,6 +41,7 @@ struct Batteries {
   double afternoon_from_h = 0, evening_from_h = 0;
 };
 
+// Drawn EV trips, as the columns that become Python's Evs.
 struct EvTrips {
   std::vector<std::int32_t> origin, destination, vehicle_class;
   std::vector<double> depart_h, initial_soc, desired_soc;
@@ -49,6 +53,7 @@ struct Consumption {
   std::span<const double> battery_kwh, miles_per_kwh;  // by class
 };
 
+// The trips that are kept from one day's draw, and the energy that the whole draw uses.
 struct TripDay {
   EvTrips trips;
   std::vector<std::int64_t> number;  // among all of the day's EV trips, from 1

@@ -14,13 +14,14 @@ namespace {
 constexpr int kLevels = 60;
 // The first and last temperatures, as shares of what an open site is typically worth.
 constexpr double kHot = 0.045, kCold = 0.008;
-// A level ends after so many rounds of proposals, or once its moves have cost as much as a visit to
-// every client, and a little more for small problems.
+// Each temperature ends after kRounds rounds of proposals, or sooner once its moves have done the
+// work of a visit to every client. kLeastWork is added so that small problems get enough moves.
 constexpr int kRounds = 20;
 constexpr std::int64_t kLeastWork = 2000;
 constexpr int kHighRanks = 5;
 
-// Draws sites by weight in constant time, from tickets dealt by systematic sampling.
+// Draws sites by weight in constant time. Systematic sampling gives each site a number of tickets
+// in proportion to its weight, and a draw picks one ticket.
 class Urn {
  public:
   template <class Weight>
@@ -62,6 +63,7 @@ std::vector<double> add_weights(const Instance& instance, std::span<const double
   return weights;
 }
 
+// The annealing's Markov chain, which proposes random moves and accepts them by Metropolis's rule.
 class Chain {
  public:
   Chain(OpenSites& open_sites, std::span<const double> crossings, std::uint64_t seed)
@@ -117,7 +119,8 @@ void anneal(OpenSites& open_sites, std::span<const double> crossings, std::uint6
   const double worth = open_sites.site_worth();
   const std::int64_t turns = std::int64_t{16} * instance.sites();
   const int rounds = std::min(kRounds, instance.sites());
-  // Under a limit each move shifts many clients, and the bound is too weak to mend a poor plan.
+  // At the limit on sites, each move shifts many clients and the bound is too weak to mend a poor
+  // plan later, so the annealing is given more work.
   const int effort = open_sites.full() ? 6 : 1;
   const std::int64_t work_per_level = effort * open_sites.work_of_reset() + kLeastWork;
   for (int level = 0; level < kLevels; ++level) {

@@ -13,7 +13,8 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr int kSteps = 10;
 constexpr int kPatientSteps = 300;
 constexpr int kMostTrials = 4;
-// A node is solved once its bound can close no more than this share of its way to the target.
+// Work on a node stops once its bound could rise by no more than this share of its distance from
+// the target, since branching is then needed anyway.
 constexpr double kSettled = 0.3;
 constexpr double kWhole = 0.01;  // a fraction this near to 0 or 1 is not branched on
 constexpr int kMostNodes = 100000;
@@ -74,7 +75,8 @@ void Tree::solve(Node& node, int steps) {
   }
 }
 
-// Returns the least bound of the parts that it cuts off.
+// Fixes each site whose reduced cost shows that its other value cannot beat the target. Returns the
+// least bound of the parts that this cuts off.
 double Tree::fix_by_reduced_cost(Node& node) {
   const double bound = dual_.bound_and_reduced_costs(node, reduced_cost_);
   double least = kInfinity;
@@ -139,7 +141,8 @@ Tree::Children Tree::choose(const Node& node, const std::vector<int>& sites) {
   return best_site == tried_site ? std::move(best) : split(node, best_site);
 }
 
-// Returns a bound for the node. Only a split that leaves both sides standing goes deeper.
+// Returns a bound for the node. It recurses only where neither child is cut off, and otherwise
+// carries on with the one that is left.
 double Tree::explore(Node node, int depth) {
   const bool too_deep = depth > kMostDepth || depth * 8.0 * dual_.prefixes.size() > kMostBytes;
   double cut_off = kInfinity;

@@ -12,7 +12,8 @@
 
 namespace evopt::location {
 
-// What closing and opening each site have added to the bound, per unit of fraction.
+// Remembers how much closing or opening each site has raised the bound, for each unit by which its
+// fraction changed. That predicts which site is best to branch on.
 class Pseudocosts {
  public:
   explicit Pseudocosts(int sites) : by_site_(sites) {}
@@ -22,6 +23,7 @@ class Pseudocosts {
   void learn(int site, bool open, double fraction, double gain);
 
  private:
+  // A running mean of the gains seen on one side of a branch.
   struct Mean {
     double sum = 0, count = 0;
   };
@@ -30,7 +32,7 @@ class Pseudocosts {
   std::array<Mean, 2> overall_{};
 };
 
-// A depth-first proof that no plan costs less than a target.
+// The branch-and-bound tree, searched depth first to prove that no plan costs less than a target.
 class Tree {
  public:
   // Shows a node's fractions to the caller, who may improve the record with them.

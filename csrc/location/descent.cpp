@@ -21,7 +21,8 @@ int cheapest_to_add(const OpenSites& open_sites) {
   return best;
 }
 
-// Closes this site if that pays, alone or for a rival or for `outsider`, which may be -1.
+// Closes this site if that pays, either alone or in a swap. The swaps tried are with the closed
+// sites that could take some of its clients, and with `outsider`, the best site to add, or -1.
 bool replace(OpenSites& open_sites, int site, int outsider, double least_saving) {
   int replacement = -1;
   double replacement_cost = 0;

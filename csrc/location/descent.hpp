@@ -1,5 +1,5 @@
-// Local search: adds, drops and swaps sites for as long as a move pays, priced from the tables of
-// open_sites.hpp.
+// Local search: adds, drops and swaps sites for as long as a move pays, evaluated from the tables
+// of open_sites.hpp.
 #pragma once
 
 #include "common/deadline.hpp"
@@ -7,7 +7,7 @@
 
 namespace evopt::location {
 
-// Drops the cheapest site to lose, for as long as that pays or too many are open.
+// Closes the site whose loss costs least, for as long as that pays or too many are open.
 void thin_out(OpenSites& open_sites, const Deadline& deadline);
 
 // Moves until no add, drop or swap pays.

@@ -16,7 +16,8 @@ constexpr double kStiffness = 0.2;
 
 double clamp(double value, double low, double high) { return std::min(std::max(value, low), high); }
 
-// What one more site would save, if the limit forbids it.
+// A first multiplier for the limit on open sites: what one more would save, if the limit forbids
+// it.
 double first_limit_multiplier(const OpenSites& open_sites) {
   double limit_multiplier = 0;
   for (int site = 0; open_sites.full() && site < open_sites.instance().sites(); ++site) {
@@ -44,8 +45,8 @@ Dual::Dual(const OpenSites& open_sites, const Runtime& runtime)
     root.high.push_back(instance_.useful(site));
     root.unclamped.push_back(root.fraction[site] - cost * step_size_[site]);
   }
-  // A prefix that the plan leaves closed offers all it has, and so does a lone site's, which can
-  // never be covered more than once. The others offer nothing, but are the first to bid.
+  // A prefix with no open site starts with its whole weight as its multiplier. So does a prefix of
+  // one site, which can never be covered more than once. The others start at 0.
   const auto cover = prefixes.cover(root.fraction, runtime);
   root.multiplier.assign(prefixes.size(), 0);
   for (int prefix = 1; prefix < prefixes.size(); ++prefix) {
@@ -55,7 +56,8 @@ Dual::Dual(const OpenSites& open_sites, const Runtime& runtime)
     for (const int site : prefixes.sites(prefix))
       root.unclamped[site] += root.multiplier[prefix] * step_size_[site];
   }
-  // Sites that are not quite open make the prefixes up to each client's second site movable.
+  // Counting open sites as slightly less than open lets the first step move the multiplier of every
+  // prefix up to each client's second open site.
   const std::vector<double> plan = root.fraction;
   for (double& fraction : root.fraction) fraction *= 0.99;
   refresh(root, runtime);
@@ -113,8 +115,8 @@ void Dual::gather_bidders() {
   }
 }
 
-// Returns the change in the sum of multipliers. A bid assumes that none of its sites is held at a
-// limit, so it never overshoots.
+// Updates each bidder's multiplier in turn, and returns the change in their sum. Each update
+// assumes that none of its sites' fractions is clamped, so it never overshoots.
 double Dual::sweep(Node& node, std::span<const Bidder> bidders) const {
   double *unclamped = node.unclamped.data(), total = 0;
   const double *low = node.low.data(), *high = node.high.data(), *step_size = step_size_.data();

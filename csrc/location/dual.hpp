@@ -11,7 +11,8 @@
 
 namespace evopt::location {
 
-// A part of the search space, and the state of its bound.
+// A node of branch and bound: which sites are fixed, and the multipliers and fractional plan that
+// its bound has reached.
 struct Node {
   std::vector<double> low, high;   // by site: 0 or 1
   std::vector<double> multiplier;  // by prefix
@@ -23,17 +24,18 @@ struct Node {
 
   bool free(int site) const { return low[site] < high[site]; }
   void fix(int site, bool open) {
-    unclamped[site] += open - fraction[site];  // their difference is the site's profit
+    unclamped[site] += open - fraction[site];  // keeps their difference, which measures profit
     low[site] = high[site] = fraction[site] = open;
   }
 };
 
-// Each prefix offers a multiplier, between 0 and its weight, to every site in it. Any multipliers
-// give a bound: their sum, less the profits of the sites whose offers top their fixed cost.
+// Raises a node's Lagrangian bound. Each prefix (see prefixes.hpp) has a multiplier between 0 and
+// its weight, which it bids for every site in it. A site's profit is the sum of those bids less its
+// fixed cost. Any multipliers give a bound: their sum, less all the profits that are positive.
 //
 // The multipliers come from the method of multipliers. A site's fraction grows with its profit, and
-// each prefix in turn moves its multiplier to where its sites add up to one. Bound and fractions
-// both approach the optimum of the linear relaxation, in some tens of sweeps.
+// each prefix in turn moves its multiplier towards where its sites' fractions add up to one. Bound
+// and fractions both approach the optimum of the linear relaxation, in some tens of sweeps.
 class Dual {
  public:
   // The open sites, a good plan, give the scale of the steps and the starting point.
@@ -42,11 +44,13 @@ class Dual {
   // A few sweeps over the prefixes whose multipliers can move. Returns early at a bound of
   // `target`.
   void step(Node& node, double target, const Runtime& runtime);
-  // Brings `estimate` up to date. Each step must come after one of these on the same node.
+  // Brings the node's `estimate` up to date, and lists the prefixes whose multipliers can move.
+  // Each call of `step` must follow a call of this on the same node.
   void refresh(Node& node, const Runtime& runtime);
 
-  // The bound of the node's present multipliers. Fills `reduced_cost` with what it gains by forcing
-  // a free site open, where positive, or closed, where negative.
+  // Returns the bound at the node's present multipliers, and fills `reduced_cost` by site. Forcing
+  // a free site open raises the bound by a positive one, and forcing it closed by a negative one's
+  // size.
   double bound_and_reduced_costs(const Node& node, std::vector<double>& reduced_cost) const;
 
   double work() const { return work_; }  // prefixes and bids visited so far
@@ -55,6 +59,7 @@ class Dual {
   Node root;
 
  private:
+  // A prefix whose multiplier can move, with all that a sweep reads of it packed together.
   struct Bidder {
     const std::int32_t* site;
     int size, prefix;

@@ -11,7 +11,8 @@ namespace evopt::location {
 
 using Flags = std::vector<std::uint8_t>;
 
-// The caller's arrays, which must outlive whatever is built on them.
+// The problem as the caller states it. Each client has a row of options, [start[c], start[c + 1])
+// in `site` and `cost`. The arrays must outlive whatever is built on them.
 struct LocationProblem {
   std::span<const std::int64_t> start;
   std::span<const std::int32_t> site;

@@ -9,8 +9,9 @@
 
 namespace evopt::location {
 
-// Keeps tables of gains, losses and overlaps, as in Resende and Werneck's swap search. A move
-// revisits only the clients whose best or second-best open site it changes.
+// The current plan of a local search. It keeps tables of what opening each site would gain, what
+// closing it would lose, and how far the two overlap in a swap, as Resende and Werneck's swap
+// search does. A move revisits only the clients whose best or second-best open site it changes.
 class OpenSites {
  public:
   OpenSites(const Instance& instance, const Runtime& runtime);
@@ -37,6 +38,7 @@ class OpenSites {
   double site_worth() const;
 
  private:
+  // An entry of a site's column: a client that has the site as an option, and its rank in that row.
   struct Listing {
     int client, rank;
   };

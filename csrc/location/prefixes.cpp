@@ -27,7 +27,8 @@ Prefixes::Prefixes(const Instance& instance)
   for (int client = instance.clients() - 1; client >= 0; --client) rest(client, 0);
 }
 
-// Moves a client on from the prefix where it ends, and returns the next.
+// Extends a client's last prefix by its next site, adds the step in cost to the longer prefix's
+// weight, and returns that prefix.
 int Prefixes::deepen(int client, int prefix) {
   const Row& row = instance_.rows()[client];
   const int rank = cursors_[client].depth++;
@@ -45,12 +46,14 @@ int Prefixes::deepen(int client, int prefix) {
   return entry->second;
 }
 
+// Notes that a client ends at this prefix for the present, unless it has no further option.
 void Prefixes::rest(int client, int prefix) {
   if (cursors_[client].depth == instance_.rows()[client].size) return;
   cursors_[client].next = std::exchange(waiting_[prefix], client);
 }
 
-// Fills in the covers from this prefix on, and says whether any leaves a client short.
+// Works out x(S) for the prefixes from this one on. Returns whether any is below 1 while a client
+// with further options ends there, in which case longer prefixes are needed.
 bool Prefixes::sum_covers(std::span<const double> fractions, int from) {
   const int end = size();
   cover_.resize(end);
@@ -69,7 +72,8 @@ std::span<const double> Prefixes::cover(std::span<const double> fractions, const
   const int known = size();
   if (!sum_covers(fractions, 1) && waiting_[0] < 0) return cover_;
   for (int prefix = 0; prefix < known; ++prefix) {
-    // One test, as the first of two would be mispredicted for every other prefix.
+    // Skips a prefix that is covered or has no client waiting. The two are tested as one, since a
+    // branch on either alone would often be mispredicted.
     if ((waiting_[prefix] | -static_cast<int>(cover_[prefix] >= kCovered)) < 0) continue;
     for (int client = std::exchange(waiting_[prefix], -1); client >= 0;) {
       if (client % 256 == 0) runtime.poll();

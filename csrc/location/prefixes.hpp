@@ -11,9 +11,10 @@
 
 namespace evopt::location {
 
-// A client pays for its first option, and then the step from its k-th cost to the next whenever its
-// first k sites are all closed. Clients whose first k sites are the same set share one prefix,
-// whose weight is the sum of their steps. So with x[i] for site i, the objective is
+// The objective, written over prefixes. A prefix is the set of a client's k cheapest sites. The
+// client pays for its first option, and then the step from its k-th cost to the next whenever that
+// prefix has no open site. Clients with the same prefix share it, and its weight is the sum of
+// their steps. With x[i] for site i, and x(S) for the sum of x over prefix S, the objective is
 //
 //   offset + sum of fixed_cost[i] x[i] + sum of weight[S] max(0, 1 - x(S)).
 //
@@ -34,9 +35,12 @@ class Prefixes {
   std::span<const double> cover(std::span<const double> fractions, const Runtime& runtime);
 
  private:
+  // A prefix as a node of a tree: the prefix before it, and the site that it adds.
   struct Link {
     int parent, site;
   };
+  // How many of a client's sites are in prefixes so far. Clients that end at one prefix form a
+  // list.
   struct Cursor {
     int depth = 0;
     int next = -1;  // another client that ends at the same prefix

@@ -16,6 +16,7 @@ struct CostMatrix {
   std::span<const double> cost;
 };
 
+// Some clients' cheapest options, as compressed rows that are each sorted by cost.
 struct Ranking {
   std::vector<std::int64_t> start;
   std::vector<std::int32_t> site;

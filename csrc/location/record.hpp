@@ -9,6 +9,7 @@
 
 namespace evopt::location {
 
+// The incumbent plan and the bound, which all the methods of one search share and improve.
 struct Record {
   Flags open;
   double objective = std::numeric_limits<double>::infinity();

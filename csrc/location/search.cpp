@@ -13,7 +13,8 @@ namespace {
 constexpr int kStepsPerRounding = 8;
 // Branching does this many times the work of a rounding before the next.
 constexpr double kWorkPerRounding = 8;
-// The root is solved once its bound can close no more than this share of its way to the goal.
+// Work on the root stops once its bound could rise by no more than this share of its distance from
+// the goal.
 constexpr double kRootSettled = 0.02;
 
 }  // namespace
@@ -55,7 +56,8 @@ void Solver::anneal(std::span<const double> crossings, std::uint64_t seed,
 void Solver::round(const Node& node, const Deadline& deadline) {
   if (deadline.passed()) return;
   Flags open(instance_.sites());
-  // At random, so that like nodes give unlike starts, and generously, since descent drops first.
+  // Rounding is random so that similar nodes give different starts. It leans towards opening sites,
+  // since the descent begins by closing those that do not pay.
   for (int site = 0; site < instance_.sites(); ++site) {
     open[site] = node.fraction[site] > 0.5 * random_.uniform();
   }

@@ -24,6 +24,8 @@ struct Outcome {
   double bound = 0;
 };
 
+// What Python drives to solve one location problem. Each call runs one method, and starts from the
+// plan and bound that earlier calls have left.
 class Solver {
  public:
   Solver(const LocationProblem& problem, const Runtime& runtime);

@@ -8,8 +8,11 @@
 
 namespace evopt::location {
 
+// A small hash table from sites to sums, with open addressing. Each open site has one, so an array
+// over all sites would take memory in the square of their number.
 class Tally {
  public:
+  // One cell of the table.
   struct Slot {
     int site = -1;  // -1 where the slot is empty
     double sum = 0;

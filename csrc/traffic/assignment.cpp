@@ -79,6 +79,7 @@ void Assignment::record(Loaded day) {
 // in proportion to that loss, and each stands for as much loss as lies between two draws.
 double Assignment::relative_gap(const Runtime& runtime) const {
   require(loadings > 0, "nothing has been loaded");
+  // A sampled vehicle's time on its present route, and how much of that is over free flow.
   struct Driven {
     std::int32_t vehicle;
     double time_h;

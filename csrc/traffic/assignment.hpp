@@ -12,7 +12,8 @@
 
 namespace evopt::traffic {
 
-// The caller's arrays must outlive it. An Iteration changes it.
+// The network, every vehicle's route, and the delays of the last loading. Each Iteration updates
+// it. The caller's arrays must outlive it.
 struct Assignment {
   // `journeys` is in order of departure. A vehicle with no path arrives at once.
   Assignment(const paths::Roads& roads, const Supply& link_supply, const paths::Journeys& journeys,

@@ -14,6 +14,7 @@
 
 namespace evopt::traffic {
 
+// A vehicle on the road: the link that it is on, and the rest of its route.
 struct Vehicle {
   double ready_h;           // when it would leave the link at free flow
   Word turns;               // from the end of this link on
@@ -21,6 +22,7 @@ struct Vehicle {
   std::int32_t link;
 };
 
+// The loading's event queue: a ring of buckets, one for each of the coming time steps.
 class Calendar {
  public:
   // How far ahead a vehicle can be filed.
@@ -51,6 +53,7 @@ class Calendar {
 
  private:
   using Block = std::array<Vehicle, 128>;
+  // The vehicles that are due in one step, in blocks of which only the last may have room.
   struct Bucket {
     Vehicle* next = nullptr;  // in the last block
     Vehicle* end = nullptr;

@@ -16,6 +16,8 @@
 
 namespace evopt::traffic {
 
+// Takes an Assignment through one more day of route choice and loading. It can be run an hour at a
+// time, so that the caller can report progress.
 class Iteration {
  public:
   // A random `share` of the vehicles may move, if that saves over `tolerance` of their time.
@@ -31,6 +33,7 @@ class Iteration {
   struct Turn {
     std::size_t batch, first, stride;
   };
+  // Where one route lies in `Offers::links`.
   struct Range {
     std::size_t begin, size;
   };

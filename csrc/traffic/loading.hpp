@@ -27,7 +27,7 @@ inline constexpr int kSlots = 24 * paths::kBinsPerHour;
 // A vehicle still on the road at the end of the next day is stuck.
 inline constexpr int kHorizonH = 48;
 
-// By link, in the caller's order. Either may be infinite.
+// What each link can carry and hold, in the caller's order of links. Either may be infinite.
 struct Supply {
   float headway_h(std::size_t link) const {
     return static_cast<float>(std::min<double>(1 / capacity_per_h[link], kHorizonH));
@@ -43,6 +43,7 @@ struct Passages {
   float delay_h = 0;  // their total
 };
 
+// The result of a loading: the flow and delay on each link through the day, and the day's totals.
 struct Loaded {
   std::vector<Passages> passages;  // bins x links
   std::size_t bins = 0;
@@ -50,7 +51,8 @@ struct Loaded {
   double vehicle_h = 0;  // a stuck vehicle counts until the horizon
 };
 
-// One day. `journeys` is in order of departure.
+// Simulates one day's traffic step by step, on the routes in the book. `journeys` must be in order
+// of departure.
 class Loading {
  public:
   Loading(const paths::Graph& graph, const Supply& supply, const paths::Journeys& journeys,
@@ -72,7 +74,7 @@ class Loading {
     std::uint8_t turn_bits;
     bool queued;
   };
-  // The rest, which only a busy link needs.
+  // The state that a link needs only when it is congested, kept apart so that Link stays small.
   struct Jam {
     std::unique_ptr<std::deque<Vehicle>> queue;  // at its end
     double admits_h = 0;                         // when it can next take a vehicle, if it is full

@@ -49,6 +49,7 @@ inline void pack_route(const paths::Graph& graph, std::int32_t origin, paths::In
   words.push_back(word | kSpent << used);
 }
 
+// Unpacks a route one link at a time.
 class RouteReader {
  public:
   explicit RouteReader(const Word* words) : words_(words) {}

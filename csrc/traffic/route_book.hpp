@@ -12,6 +12,7 @@
 
 namespace evopt::traffic {
 
+// Stores the packed routes that route choice writes and loading follows.
 class RouteBook {
  public:
   RouteBook(const paths::Graph& graph, const paths::Journeys& vehicles, const Runtime& runtime);

@@ -13,21 +13,25 @@
 
 namespace evopt::options {
 
+// An index of the sites that lets a Finder rule out a whole block of them with one bound.
 class SiteBlocks {
  public:
   static constexpr std::size_t kSize = 8;  // at most
 
-  // Blocks [begin, end) have sites that all charge as `site` does.
+  // A run of blocks, [begin, end), whose sites all charge every vehicle at the same speed as
+  // `site`.
   struct Kind {
     std::size_t begin, end;
     std::int32_t site;
   };
-  // By block. No site of the block is nearer, in time or in distance.
+  // Lower bounds on one leg of a trip, by block: no site of the block is nearer in time or
+  // distance.
   struct Leg {
     const float *time_h, *distance_mi;
   };
 
-  // By site of a block. Any places left over mean nothing.
+  // One leg's exact times and distances for a block's sites, side by side for vector instructions.
+  // Entries beyond the block's size mean nothing.
   struct alignas(128) Packed {
     double time_h[kSize], distance_mi[kSize];
 

@@ -8,6 +8,7 @@
 
 namespace evopt::options {
 
+// Each vehicle class's battery and consumption, and how fast it charges at each site.
 struct Fleet {
   std::span<const double> battery_kwh, miles_per_kwh, min_soc, max_soc;  // by class
   std::span<const double> hours_per_kwh;                                 // classes x sites
@@ -19,6 +20,7 @@ struct Fleet {
   double overhead_h = 0;  // of every stop
 };
 
+// The EVs' trips and states of charge, as views of the caller's arrays with an entry for each EV.
 struct Evs {
   std::span<const std::int32_t> origin, destination, vehicle_class;
   std::span<const double> depart_h, initial_soc, desired_soc;
@@ -26,9 +28,11 @@ struct Evs {
   std::size_t size() const { return origin.size(); }
 };
 
+// Joins the skims, the sites and the fleet, and makes the Trip from which an EV's stops are found.
 class ChargingModel {
  public:
-  // The least slope of a curve, in hours a full battery, up to a segment and from it on.
+  // The least slope of a charging curve up to one of its segments, and from that segment on, in
+  // hours for a full battery. They give lower bounds on charging time.
   struct Quickest {
     double up_to, from;
   };

@@ -15,7 +15,8 @@ constexpr float kNoStop = std::numeric_limits<float>::infinity();
 constexpr double kRounding = 4e-6;
 constexpr std::size_t kLanes = 16;  // keys are padded to whole vectors
 
-// A stop takes at least `fixed_h`, its detour, and the charge below if that is positive.
+// The terms of a lower bound on the hours that a stop takes. That is at least `fixed_h`, plus the
+// detour, plus a charging time of `charge_h` and so much for each mile of either leg.
 struct Floor {
   float charge_h, inward_h_per_mi, onward_h_per_mi;
   float fixed_h, direct_h, most_inward_mi, most_onward_mi;
@@ -131,7 +132,8 @@ EVOPT_INLINE inline void Finder::insert(const Option& option, const ListEnd& end
   if (size_ == end.length || open_sites_ == end.open_sites) dearest_ = found_[size_ - 1].cost;
 }
 
-// price(block, priced) prices a block's sites, and expect(block) hears of the likely next.
+// evaluate(block, stops) works out the stops at a block's sites. expect(block) is told which block
+// is likely to come next, so that it can prefetch.
 template <class Evaluate, class Expect>
 void Finder::search(const ListEnd& end, Evaluate evaluate, Expect expect) {
   vectorised([&]() EVOPT_INLINE {

@@ -1,25 +1,27 @@
 // An EV's cheapest options, by best-first branch and bound, as in Hjaltason and Samet's (1999)
 // search for nearest neighbours. Each block of sites gets a lower bound on the cost of a stop in
-// it, and blocks are priced in that order until none could hold an option that is wanted. The
-// answer is that of pricing every site, whatever the skims.
+// it, and blocks are evaluated in that order until none could hold an option that is wanted. The
+// answer is that of evaluating every site, whatever the skims.
 #pragma once
 
 #include "charging/options/charging.hpp"
 
 namespace evopt::options {
 
+// A site at which an EV could charge, and what that stop costs its driver before any wait.
 struct Option {
   double cost, arrive_h, charge_h;  // the arrival is not wrapped at midnight
   std::int32_t site;
 };
 
-// A price by site for each hour that an EV would charge within a window of the day. None if empty.
+// An extra cost, by site, for each hour that an EV would charge within a window of the day. The
+// lower bound uses it to lay the chargers' cost on drivers. There is none if `per_h` is empty.
 struct Surcharge {
   std::span<const double> per_h;
   double from_h = 0, to_h = 0;
 };
 
-// A list ends at this length, or once it holds this many `open` sites.
+// Says where a list of options may stop: at `length`, or once it holds `open_sites` open ones.
 struct ListEnd {
   std::size_t length = SIZE_MAX;
   std::span<const std::uint8_t> open{};  // by site, or empty
@@ -30,7 +32,7 @@ struct ListEnd {
 // blocks are packed, second legs are a column, so a few destinations are taken at a time.
 std::vector<std::int32_t> listing_order(const Evs& evs, bool packed = false);
 
-// Scratch space for one thread.
+// Lists one EV's cheapest options at a time. It reuses its buffers, so keep one for each thread.
 class Finder {
  public:
   explicit Finder(const ChargingModel& model, const Surcharge& surcharge = {});

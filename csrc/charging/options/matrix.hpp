@@ -5,12 +5,15 @@
 
 namespace evopt::options {
 
+// Each EV's options as compressed rows, cheapest first. `rest_cost` is the cost of the first option
+// left off a row, or infinite if the row is whole.
 struct Rows {
   std::vector<std::int64_t> start;
   std::vector<std::int32_t> site;
   std::vector<double> cost, rest_cost;
 };
 
+// The figures of each EV's stop at the site that it was given.
 struct Visits {
   std::vector<double> arrive_h, energy_kwh, charge_h, detour_h, arrive_soc, leave_soc;
 };

@@ -17,7 +17,8 @@ inline constexpr double kNever = std::numeric_limits<double>::infinity();
 inline constexpr double kLongestDriveH = 240;
 inline constexpr double kRoundingH = 1e-9;
 
-// The figures mean nothing unless it is feasible. The arrival is not wrapped at midnight.
+// What charging at one site would mean for one EV. The figures mean nothing unless it is
+// `feasible`, and the arrival is not wrapped at midnight.
 struct Stop {
   double arrive_h, arrive_soc, leave_soc, energy_kwh, charge_h, detour_h;
   bool feasible;
@@ -30,7 +31,8 @@ inline double time_of_day(double hour) {
   return hour < 24 ? hour : hour - 24 * static_cast<double>(static_cast<std::int64_t>(hour / 24));
 }
 
-// ChargingModel::trip makes one.
+// One EV's trip, with all that is needed to work out its stop at any site. ChargingModel::trip
+// makes one.
 struct Trip {
   const ZoneSkims* skims;
   const SiteSkims* legs;

@@ -21,6 +21,8 @@ inline double deterministic_step(double& queue_h, double work_per_charger_h, dou
   return before_h * before_h / (2 * std::max(before_h, interval_h - work_per_charger_h));
 }
 
+// What the formulas are given: the demand at each station in each interval, and the counts of
+// chargers to try there.
 struct Loads {
   std::span<const double> arrivals, work_h;  // stations x intervals
   std::span<const std::int32_t> chargers;    // stations x counts

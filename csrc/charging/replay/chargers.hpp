@@ -15,6 +15,7 @@
 
 namespace evopt::replay {
 
+// The times at which one station's chargers next come free, from which each arrival's wait follows.
 class Chargers {
  public:
   // There must be at least one.
@@ -88,7 +89,8 @@ class Chargers {
   static constexpr std::size_t kSortedUpTo = 16;
   static constexpr double kNeverFree = std::numeric_limits<double>::infinity();
 
-  // A fixed number of times can session in registers. The spare chargers never come free.
+  // With their number fixed at compile time, the times can be kept in registers. Chargers that only
+  // pad the count never come free.
   template <std::size_t kCount, class Session>
   void serve_few(std::span<const Session> sessions, double* wait_h) {
     std::array<double, kCount> free;

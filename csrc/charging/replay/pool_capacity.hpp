@@ -10,7 +10,7 @@
 
 namespace evopt::replay {
 
-// Everything is by site.
+// Each site's prices, its limits on chargers, and the pool that it belongs to (see pools.hpp).
 struct Sites {
   static constexpr std::int32_t kMostChargers = 1 << 29;
 
@@ -25,6 +25,8 @@ struct Sites {
   void check(std::size_t pools) const;
 };
 
+// Lets a pool's open sites be sized as one station: it gives the range of chargers that they can
+// hold together, the capital for any count, and how that count is split among them.
 class PoolCapacity {
  public:
   PoolCapacity() = default;
@@ -32,7 +34,7 @@ class PoolCapacity {
                double budget = std::numeric_limits<double>::infinity());
 
   std::int32_t fewest() const { return fewest_; }
-  // Within the sites' caps, and within the budget if this pool had all of it.
+  // The most chargers that the sites' caps allow, and that the whole budget could buy.
   std::int32_t most() const { return most_; }
 
   // Chargers beyond the fewest go where they are cheapest, so each costs no less than the last.
@@ -41,6 +43,7 @@ class PoolCapacity {
   void split(std::int32_t chargers, std::span<std::int32_t> by_site) const;
 
  private:
+  // One site's room for chargers: it must have `fewest`, and can take `more` at a price of `each`.
   struct Room {
     double each;
     std::int32_t site, fewest, more;
@@ -51,7 +54,7 @@ class PoolCapacity {
   std::int32_t fewest_ = 0, most_ = 0;
 };
 
-// Chargers by site, from their number in each pool. Every site is open.
+// Splits each pool's chargers among its sites, all of which are taken to be open.
 std::vector<std::int32_t> split_pools(const Sites& sites, std::span<const std::int32_t> by_pool);
 
 }  // namespace evopt::replay

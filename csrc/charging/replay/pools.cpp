@@ -12,13 +12,14 @@ namespace {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kRoundingH = 1e-9;
 
+// One charger of a pool's queue: the site that it stands at, and when it is free to take a session.
 struct Server {
   std::int32_t site;
   double free_h = -kInfinity;
   double due_h = kInfinity;  // when its first session comes round again
 };
 
-// The session that starts with the fewest others charging.
+// The position in `queue` of the session that starts with the fewest others charging.
 std::size_t quietest(std::span<const Arrival> queue, std::span<const double> wait_h) {
   std::vector<double> end_h;
   for (std::size_t at = 0; at < queue.size(); ++at) {
@@ -37,7 +38,9 @@ std::size_t quietest(std::span<const Arrival> queue, std::span<const double> wai
   return fewest.second;
 }
 
-// Goes once round the clock from the quietest time, where the two ends are easiest to join.
+// Gives each session a charger, and writes that charger's site to `chosen`. The day wraps, so a
+// charger's last session must end before its first comes round again. That is easiest to arrange by
+// starting at the quietest time of day.
 void assign_servers(std::span<const Arrival> queue, std::span<const double> wait_h,
                     std::span<Server> servers, std::span<std::int32_t> chosen) {
   const std::size_t first = quietest(queue, wait_h);

@@ -11,7 +11,8 @@ namespace evopt::replay {
 
 namespace {
 
-constexpr std::size_t kEnoughResampled = 30'000;  // sessions at one site
+// Resampling stops at a site once about this many of its sessions have been simulated.
+constexpr std::size_t kEnoughResampled = 30'000;
 
 bool is_time(double hours) { return hours >= 0 && hours < 1e12; }
 

@@ -10,6 +10,7 @@
 
 namespace evopt::replay {
 
+// One EV in a station's queue. Arrivals sort by time, and then by EV.
 struct Arrival {
   double arrive_h;
   std::size_t ev;
@@ -18,6 +19,7 @@ struct Arrival {
   friend auto operator<=>(const Arrival&, const Arrival&) = default;
 };
 
+// Where and when each EV arrives to charge, and for how long, as views of the caller's arrays.
 struct Arrivals {
   std::span<const std::int32_t> site;          // -1 for an EV that is not served
   std::span<const double> arrive_h, charge_h;  // arrivals are in [0, 24)
@@ -34,15 +36,16 @@ std::vector<double> waits_h(const Arrivals& arrivals, std::span<const std::int32
 std::vector<double> total_waits_h(const Arrivals& arrivals, std::span<const std::int32_t> counts,
                                   std::size_t sites, const Runtime& runtime);
 
-// The same for arrivals that are dealt at random among this many days, summed over `resamples`
-// resamples. A busy site has less noise to average out, so fewer resamples stand for them all.
+// The same, summed over `resamples` resamples, each of which assigns every arrival to one of `days`
+// days at random. A busy site has less noise to average out, so it gets fewer resamples and its
+// total is scaled up.
 std::vector<double> resampled_waits_h(const Arrivals& arrivals,
                                       std::span<const std::int32_t> counts, std::size_t sites,
                                       std::size_t days, std::size_t resamples,
                                       const Runtime& runtime);
 
-// Sites x intervals: energy drawn evenly over each session, wrapping at midnight. A swamped
-// station's chargers never rest, so its load is level, and less than its EVs ask for.
+// The energy delivered, as sites x intervals. Each session draws evenly, and wraps at midnight. A
+// swamped station's chargers never rest, so its load is level, and less than its EVs ask for.
 std::vector<double> delivered_kwh(const Arrivals& arrivals, std::span<const double> wait_h,
                                   std::span<const double> energy_kwh,
                                   std::span<const std::int32_t> chargers, std::size_t intervals);

@@ -1,9 +1,10 @@
-// A station's waits on a day that wraps whole: what is still queued or charging at midnight is
-// there in the morning.
+// A station's waits on a day that repeats: EVs that are still queuing or charging at midnight are
+// there at the start of the same day.
 //
-// The day is repeated from an empty station until it leaves the queue that it found. Waits only
-// grow from one repeat to the next, and they settle if there is less work than the chargers can do
-// (Loynes, 1962). With more they never would, so a swamped station gets its second day's waits.
+// The day is simulated again and again from an empty station, until it ends with the queue that it
+// began with. Waits only grow from one repeat to the next, and they settle if there is less work
+// than the chargers can do (Loynes, 1962). A station with more work is called swamped. Its waits
+// would grow for ever, so it is given those of its second day.
 #pragma once
 
 #include <numeric>
@@ -17,7 +18,7 @@ inline bool is_swamped(double work_h, std::size_t chargers) {
   return work_h > 24 * static_cast<double>(chargers);
 }
 
-// Scratch space for one thread.
+// Simulates one station's repeating day. It reuses its buffers, so keep one for each thread.
 class WrappedDay {
  public:
   // Sessions have `arrive_h` in [0, 24) and `charge_h`, and are in order of arrival. The waits are
@@ -50,7 +51,8 @@ class WrappedDay {
   static constexpr int kMostRepeats = 500;
   static constexpr double kRoundingH = 1e-10;
 
-  // Whether the next day could differ again. Most days rejoin the one before by early morning.
+  // Simulates the day once more, and returns whether a further repeat could still change a wait. It
+  // stops where the day rejoins the one before, which is usually by early morning.
   template <class Session>
   bool repeat_day(std::span<const Session> sessions) {
     const double carried_h = chargers_.start_next_day();

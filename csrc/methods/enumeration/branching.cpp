@@ -18,7 +18,7 @@ Branching::Branching(const Subproblem& subproblem)
   }
 }
 
-// At these prices only a driver's cheapest station wants it, which is right if nobody waits.
+// At these multipliers only a driver's cheapest station wants it, which is right if nobody waits.
 Multipliers Branching::first_multipliers() const {
   Multipliers multipliers(subproblem_.drivers());
   for (std::size_t driver = 0; driver < subproblem_.drivers(); ++driver) {

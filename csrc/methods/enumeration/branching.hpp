@@ -9,8 +9,9 @@ namespace evopt::enumeration {
 
 using Multipliers = std::vector<double>;  // by driver
 
-// Bounds come from relaxing "each driver goes to one station", which leaves one problem a station.
-// All costs here are the drivers': options and queues.
+// Searches for the cheapest assignment of drivers. Its bounds relax the rule that each driver goes
+// to exactly one station, which leaves a separate problem for each station. All costs here are the
+// drivers' own: their options and their waits.
 class Branching {
  public:
   explicit Branching(const Subproblem& subproblem);
@@ -26,7 +27,9 @@ class Branching {
   bool search(const Chargers& chargers, Multipliers multipliers, double& cutoff, Picks& best,
               std::int64_t work_limit);
 
-  // For any chargers, the bound is the result of `offer` plus each station's `station_share`.
+  // These two give the bound for any chargers in parts. `offer` lists the drivers that each station
+  // could gain by taking, and returns the part that does not depend on chargers. Adding every
+  // station's `station_share` completes the bound.
   double offer(const Multipliers& multipliers);
   double station_share(std::size_t station, int chargers);
 
@@ -39,11 +42,11 @@ class Branching {
 
   const Subproblem& subproblem_;
   StationBound station_bound_;
-  Picks fixed_;
+  Picks fixed_;  // by driver: the choice that branching has fixed, or kFree
   std::vector<std::vector<Offer>> offers_;  // by slot
-  std::vector<Load> fixed_load_;
+  std::vector<Load> fixed_load_;            // by slot: the load of the drivers that are fixed
   std::vector<Offer> taken_;
-  std::vector<int> takers_;  // by driver, in the last relaxation
+  std::vector<int> takers_;  // by driver: how many stations took it in the last relaxation
   std::int64_t work_ = 0;
 };
 

@@ -5,7 +5,7 @@
 namespace evopt::enumeration {
 namespace {
 
-// Families visited side by side. It is fixed so that the number of threads changes nothing.
+// This many families are visited in parallel. It is fixed so that threads do not change the result.
 constexpr std::size_t kBatch = 4;
 
 // The sites that may be open or closed.
@@ -22,7 +22,8 @@ std::vector<int> optional_sites(const EnumerationProblem& problem) {
   return sites;
 }
 
-// Holds for every plan: each EV pays the less of its cheapest option and going unserved.
+// A bound on every plan: each EV pays for its cheapest option, or for going unserved if that is
+// less.
 double bound_for_any_sites(const EnumerationProblem& problem) {
   double bound = 0;
   for (std::size_t ev = 0; ev < problem.evs(); ++ev) {

@@ -1,6 +1,6 @@
 // Implicit enumeration, the check of Kavianipour et al. (2021), doi:10.1016/j.trd.2021.102769. It
 // minimises the whole objective under the deterministic queue: every vector of chargers is either
-// priced or ruled out by a bound.
+// evaluated or ruled out by a bound.
 #pragma once
 
 #include "common/runtime.hpp"
@@ -8,6 +8,7 @@
 
 namespace evopt::enumeration {
 
+// The best plan found, and how much the enumeration could prove about it.
 struct Result {
   Plan plan;
   double lower_bound = 0;

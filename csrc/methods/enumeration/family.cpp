@@ -139,7 +139,7 @@ std::int64_t Family::visit(Plan& best) {
   }
   work += 4 * (subproblem.stations() + 1) * members_.size();
   if (!members_.empty()) {
-    // Where a first visit settled may be no member, being beaten already; then take the next.
+    // The vector that find_incumbent ended on may be ruled out already. The next one is then taken.
     const auto member = std::ranges::lower_bound(members_, next_code_, {}, &Member::code);
     work +=
         assign(subproblem, branching, member == members_.end() ? members_.back() : *member, best);
@@ -185,7 +185,8 @@ std::int64_t Family::assign(const Subproblem& subproblem, Branching& branching, 
   return trials * kWorkPerTrial;
 }
 
-// Multipliers that are good for one vector bound all the others, at one subproblem for each count.
+// Raises every member's bound with the multipliers that were tuned for one. That is cheap, since a
+// station's share has to be solved only once for each of its counts of chargers.
 void Family::share_bound(const Subproblem& subproblem, Branching& branching) {
   const auto work_limit = branching.work() + kMostWork;
   const double common = branching.offer(multipliers_);

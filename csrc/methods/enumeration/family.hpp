@@ -1,5 +1,5 @@
-// All the charger vectors that open the same sites. They share drivers and Lagrangian multipliers,
-// so the work on one bounds the others.
+// A vector of chargers gives each site's count, and a family is all the vectors that open the same
+// sites. They share drivers and Lagrange multipliers, so the work on one bounds the others.
 #pragma once
 
 #include <limits>
@@ -9,12 +9,15 @@
 
 namespace evopt::enumeration {
 
+// A full solution: the chargers at each site, the site of each EV, and what they cost.
 struct Plan {
   double objective = std::numeric_limits<double>::infinity();
   std::vector<std::int32_t> chargers;    // by site
   std::vector<std::int32_t> assignment;  // by EV: a site, or -1
 };
 
+// The vectors of one family that could still beat the best plan. Each visit does a little more work
+// on them, so that the enumeration can share its effort among families.
 class Family {
  public:
   // Costs every affordable vector with each EV at its cheapest open option, and improves `best`.
@@ -26,11 +29,13 @@ class Family {
 
   // No vector left costs less than this. Infinite when none is left.
   double bound() const { return bound_; }
-  // Lower goes first: new families by their cost, then new vectors, then second tries.
+  // The lowest is visited first. Families that have had no visit lead, in order of cost; then those
+  // with a vector that is yet to be tried; then those that have only vectors to try again.
   std::pair<int, double> priority() const { return priority_; }
   std::int64_t evaluated() const { return evaluated_; }
 
  private:
+  // One vector of the family, with the best lower bound known on its cost.
   struct Member {
     double bound;
     std::uint32_t code;  // the chargers above each station's fewest, as digits

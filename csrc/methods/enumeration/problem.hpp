@@ -12,13 +12,15 @@ namespace evopt::enumeration {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+// Everything that the enumeration is given, as views of the caller's arrays.
 struct EnumerationProblem {
   // Each EV's options, cheapest first.
   std::span<const std::int64_t> start;
   std::span<const std::int32_t> site, interval;
   std::span<const double> cost, charge_h;
 
-  // By site. Costs and capital are those of opening it with its fewest chargers, and of each more.
+  // These are by site. `opening_` figures are for a station with its fewest chargers, and
+  // `charger_` figures for each further charger.
   std::span<const std::uint8_t> always_open;
   std::span<const std::int32_t> fewest, most;
   std::span<const double> opening_cost, charger_cost, opening_capital, charger_capital;
@@ -53,7 +55,8 @@ struct Load {
 using Chargers = std::vector<int>;  // by station
 using Picks = std::vector<int>;     // by driver: a position among its choices
 
-// The problem with some sites open. Its drivers are the EVs that have an option there.
+// The problem once the open sites, called stations, are fixed. Its drivers are the EVs that have an
+// option at one of them. A slot is one interval of the day at one station.
 class Subproblem {
  public:
   Subproblem(const EnumerationProblem& whole, std::vector<int> open_sites);

@@ -49,6 +49,7 @@ class Queues {
   }
 
  private:
+  // One interval at one station: its load, the backlog at its end, and its drivers' total wait.
   struct Slot {
     Load load;
     double queue_h = 0, waiting_h = 0;

@@ -1,4 +1,5 @@
-// The Lagrangian subproblem: one station takes whichever drivers pay for the queue that they cause.
+// The Lagrangian subproblem for one station. It earns each driver's multiplier by taking that
+// driver, and takes the set whose earnings most exceed the cost of their stops and their queue.
 #pragma once
 
 #include <bitset>
@@ -14,14 +15,15 @@ struct Offer {
   double charge_h;
 };
 
-// Dynamic programming over the intervals, with the backlog as the state. Where states are too many,
-// neighbours merge into one that has the best of each, so the result is never above the true least.
+// Solves that subproblem by dynamic programming over the intervals, with the backlog as the state.
+// Where there are too many states, neighbours merge into one with the lesser backlog and the lesser
+// cost, so the result is never above the true minimum.
 class StationBound {
  public:
   explicit StationBound(const EnumerationProblem& problem) : problem_(problem) {}
 
   // A lower bound on the net cost of any subset of the offers plus the cost of the queue.
-  // `bound_to` is what the station must take; both are by interval. Appends the subset found to
+  // `fixed_load` is what the station must take; both are by interval. Appends the subset found to
   // `taken`.
   double solve(std::span<const std::vector<Offer>> offers, std::span<const Load> fixed_load,
                int chargers, std::vector<Offer>& taken);
@@ -33,10 +35,13 @@ class StationBound {
   static constexpr std::size_t kMaxOffers = 128;
   using Members = std::bitset<kMaxOffers>;
 
+  // Some of one interval's offers, with the work that the station then has and their net cost.
   struct Subset {
     double work_h, cost;
     Members members;
   };
+  // One way to reach the end of an interval: the backlog left, the cost so far, and the state and
+  // offers that led to it.
   struct State {
     double queue_h, cost;
     std::size_t parent;
@@ -48,11 +53,12 @@ class StationBound {
                std::vector<State>& to);
 
   const EnumerationProblem& problem_;
-  // By number of members: more work for less cost.
+  // The undominated subsets of each size, in order of rising work and falling cost.
   std::vector<std::vector<Subset>> subsets_;
   std::size_t sizes_ = 0;
   std::vector<Subset> grown_, merged_;
-  std::vector<std::vector<State>> states_;  // by interval: more backlog for less cost
+  // The undominated states after each interval, in order of rising backlog and falling cost.
+  std::vector<std::vector<State>> states_;
   std::vector<State> bins_;
   std::int64_t work_ = 0;
 };

@@ -9,10 +9,14 @@ namespace evopt::integrated {
 
 namespace {
 
-// The greedy rule can miss by a charger, which matters only if there are few.
+// The greedy rule can be out by a charger, which matters only in a small plan. So branch and bound
+// follows it only up to these numbers of stations and chargers.
 constexpr std::size_t kStationsTried = 12, kChargersTried = 100;
-constexpr std::size_t kMostShifted = 100'000;  // chargers, towards the priority zones
+// The most chargers that are added or removed to give the priority zones their share.
+constexpr std::size_t kMostShifted = 100'000;
 
+// The greedy rule for sharing out capital. It starts with each station at its own best size, and
+// then adds or removes one charger at a time, in order of what each saves for its price.
 class Knapsack {
  public:
   Knapsack(std::span<Station* const> stations, const Limits& limits, double daily_share,
@@ -31,15 +35,16 @@ class Knapsack {
 
   bool falls_short() const { return shortfall_ > kLeastShortfall; }
 
-  // Gives up the chargers that save least for their price, until the rest are within budget.
+  // Removes the chargers that save least for their price, until the rest are within budget.
   void remove_until_affordable() {
     Steps steps;
     for (std::size_t at = 0; spare_ < 0 && at < stations_.size(); ++at) offer_removal(steps, at);
     while (spare_ < 0 && !steps.empty()) remove_best(steps);
   }
 
-  // Buys the chargers that save most for their price, if need be only while the priority zones
-  // keep their share. The best one that the money does not reach multipliers the budget.
+  // Adds the chargers that save most for their price, for as long as they pay. With
+  // `keeping_share`, it skips any that would leave the priority zones short. Without it, the best
+  // charger that the budget cannot afford sets the multiplier of capital.
   void add_while_paying(bool keeping_share) {
     Steps steps;
     for (std::size_t at = 0; at < stations_.size(); ++at) offer_addition(steps, at);
@@ -57,7 +62,8 @@ class Knapsack {
     }
   }
 
-  // Buys chargers in the priority zones or gives up others, whichever closes the gap for less.
+  // Brings the priority zones up to their share. Each step adds a charger inside them or removes
+  // one outside, whichever reduces the shortfall at less cost.
   void shift_to_priority() {
     const double share = limits_.priority_share;
     Steps removals, additions;
@@ -65,7 +71,8 @@ class Knapsack {
       if (shortfall_per_capital(at) > 0) offer_removal(removals, at);
       if (shortfall_per_capital(at) < 0) offer_addition(additions, at);
     }
-    // What the last charger moved saves for its price, outside those zones and in them.
+    // The marginal savings of the last chargers moved outside those zones and inside them. The
+    // multipliers are worked out from these two.
     double outside = multipliers_.capital, inside = multipliers_.capital;
     for (std::size_t step = 0; falls_short() && step < kMostShifted; ++step) {
       const double removal_loss = removals.empty() ? options::kNever : -removals.top().first;
@@ -94,7 +101,7 @@ class Knapsack {
     }
     multipliers_.priority = std::max(0.0, (outside - multipliers_.capital) / share);
     if (!additions.empty()) {
-      // Just under the price at which an idle charger would seem to pay.
+      // This is just under the multiplier at which an idle charger would seem to pay.
       multipliers_.priority = 0.999 * std::max(0.0, multipliers_.capital - inside) / (1 - share);
     }
   }
@@ -111,6 +118,7 @@ class Knapsack {
   }
 
  private:
+  // A heap of the next charger to add or remove at each station, with the best step on top.
   using Steps = std::priority_queue<std::pair<double, std::size_t>>;
 
   double shortfall_per_capital(std::size_t at) const {
@@ -121,11 +129,12 @@ class Knapsack {
     shortfall_ += shortfall_per_capital(at) * capital;
   }
 
-  // The price of the station's `count`th charger, and what it saves a day for each unit of that.
+  // The price of the station's `count`th charger.
   double charger_price(std::size_t at, std::int32_t count) const {
     const PoolCapacity& capacity = stations_[at]->capacity();
     return capacity.capital(count) - capacity.capital(count - 1);
   }
+  // What that charger saves in a day, for each unit of its price.
   double marginal_saving(std::size_t at, std::int32_t count) {
     Station& station = *stations_[at];
     const double saving = station.running_cost(count - 1) - station.running_cost(count);
@@ -155,7 +164,8 @@ class Knapsack {
     spend(at, charger_price(at, ++chargers_[at]));
     offer_addition(steps, at);
   }
-  // The price of two more of the best charger on offer; with less to spare, the budget binds.
+  // The price of two more of the best charger on offer. The budget is taken to bind if less than
+  // this is left of it.
   double price_of_two_more(const Steps& steps) const {
     return steps.empty() ? 0
                          : 2 * charger_price(steps.top().second, chargers_[steps.top().second] + 1);

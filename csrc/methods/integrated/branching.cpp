@@ -5,8 +5,10 @@ namespace evopt::integrated {
 namespace {
 
 constexpr std::size_t kMostNodes = 20'000;
-constexpr std::int32_t kMostIdle = 100;  // chargers bought only for the priority zones' share
+// The most chargers that a station may take only to raise the priority zones' share of capital.
+constexpr std::int32_t kMostIdle = 100;
 
+// A depth-first search that fixes one station's number of chargers at each level.
 class Branching {
  public:
   Branching(std::span<Station* const> stations, const Limits& limits, double daily_share,
@@ -16,7 +18,9 @@ class Branching {
         multipliers_(best.multipliers),
         daily_share_(daily_share),
         chargers_(stations.size()) {
-    // Any multipliers give a bound, and below zero every station would want all that it can hold.
+    // Any multipliers give a valid bound, so the priority one may be capped. Above this cap,
+    // capital would cost less than nothing in priority pools, and each would want all that it can
+    // hold.
     if (limits.priority_share < 1) {
       multipliers_.priority =
           std::min(multipliers_.priority, multipliers_.capital / (1 - limits.priority_share));
@@ -48,12 +52,14 @@ class Branching {
   }
 
  private:
+  // One number of chargers that a station could have, and what it adds to the search's totals.
   struct Count {
     std::int32_t chargers;
     double spent, shortfall, cost, reduced;  // `spent` is beyond the fewest chargers
   };
 
-  // Where the cost is convex, the first count that is too dear on either side is the last to try.
+  // Lists the counts that could be part of a better allocation, working outward from the station's
+  // best. Where the cost is convex, each direction ends at the first count that is too dear.
   std::vector<Count> counts_of(Station& station) {
     const PoolCapacity& capacity = station.capacity();
     const double shortfall_per_capital = limits_.shortfall_per_capital(station.pool()),

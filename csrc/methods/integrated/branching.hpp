@@ -1,5 +1,6 @@
-// Branch and bound over a few stations' counts of chargers. A sharing costs at least the Lagrangian
-// bound plus the reduced costs of its counts, so only those that leave room to do better are tried.
+// Branch and bound over the numbers of chargers at a few stations. An allocation costs at least the
+// Lagrangian bound plus the reduced cost of each station's count, so a branch is cut off once that
+// sum reaches the cost of the best allocation known.
 #pragma once
 
 #include "methods/integrated/allocation.hpp"

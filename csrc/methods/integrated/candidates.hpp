@@ -11,6 +11,7 @@
 
 namespace evopt::integrated {
 
+// Tells a search which closed sites to consider next, so that it skips the dominated ones.
 class Candidates {
  public:
   explicit Candidates(const IntegratedProblem& problem)
@@ -23,7 +24,7 @@ class Candidates {
     });
   }
 
-  // Those that no other closed site dominates.
+  // The closed sites that no other closed site dominates.
   template <class IsOpen>
   std::vector<std::int32_t> undominated(IsOpen is_open) const {
     std::vector<std::int32_t> front;

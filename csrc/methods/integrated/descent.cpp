@@ -11,20 +11,27 @@ namespace evopt::integrated {
 
 namespace {
 
-constexpr double kMultiplierStep = 1.2;  // for making capital scarcer until the plan fits
-// With this few stations left, a price can no longer tell one plan within budget from another.
+// The factor by which the multiplier of capital is raised until the plan fits the budget.
+constexpr double kMultiplierStep = 1.2;
+// With this few new stations, closing one is too coarse a step for a multiplier to steer. The
+// knapsack then fits the budget by removing chargers.
 constexpr std::size_t kTooFewForMultiplier = 6;
-// A pass gives up once its failures in a row have simulated every EV this many times.
+// A pass gives up once an unbroken run of failed moves has simulated kPatience sessions for each
+// EV, or kLeastPatienceSessions if that is more.
 constexpr std::size_t kPatience = 25, kLeastPatienceSessions = 2'000'000;
 constexpr std::size_t kSwapsPerSite = 3;
-// A move is simulated if its forecast is within this share of a station's cost of paying.
+// Estimates are rough, so a move is still simulated if it is estimated to lose less than this share
+// of a mean station's cost.
 constexpr double kEstimateMargin = 0.02;
 
+// A move with its estimated change in cost, by which moves are put in order for simulation.
 struct RankedMove {
   Move move;
   double estimated_change = 0;
 };
 
+// The state of one descent: the open stations, the multipliers at which they are sized, and the
+// best plan so far.
 class Descent {
  public:
   Descent(const options::ChargingModel& model, const IntegratedProblem& problem,
@@ -36,8 +43,8 @@ class Descent {
         open_stations_(model, problem, open, runtime_),
         multipliers_(multipliers) {}
 
-  // Raises the price of capital, closing the stations that it makes unprofitable, until the rest
-  // can be sized within the budget.
+  // Raises the multiplier of capital, closing the stations that it makes unprofitable, until the
+  // rest can be sized within the budget.
   void fit_budget() {
     while (!fits()) {
       multipliers_.capital *= kMultiplierStep;
@@ -58,7 +65,8 @@ class Descent {
     best_.pool_of_ev = open_stations_.pool_of_ev();
   }
 
-  // A Gray code changes one site at each step. The least cost or bound of any set bounds them all.
+  // Evaluates every set of sites in Gray code order, in which each step opens or closes just one.
+  // The least of the sets' costs, or of their bounds where sizing was not exact, bounds every plan.
   void try_every_set() {
     std::vector<std::int32_t> sites;
     for (std::size_t site = 0; site < problem_.sites(); ++site) {
@@ -103,7 +111,7 @@ class Descent {
     return capital <= problem_.limits.budget;
   }
 
-  // The open stations cost no less than this within the limits, whatever the multipliers.
+  // The Lagrangian bound for the open stations: no sizing of them within the limits costs less.
   double relaxed_cost(Multipliers multipliers) {
     double cost = 0;
     for (Station* station : open_stations_.stations()) cost += station->cost(multipliers);
@@ -115,15 +123,17 @@ class Descent {
                     multipliers_.capital);
   }
 
-  // Records the open stations, sized so, as the best plan.
+  // Records the open stations, with these chargers, as the best plan.
   void record_best(const Allocation& sized) {
     best_.record(by_site(open_stations_.stations(), sized, problem_.sites()),
                  open_stations_.siting_cost() + sized.cost, sized.multipliers);
     multipliers_ = sized.multipliers;
-    // A move can pay only if it raises the relaxed cost by less than the plan now pays above it.
+    // This is the duality gap. A move that raises the Lagrangian bound by more cannot pay.
     slack_ = std::max(0.0, sized.cost - relaxed_cost(multipliers_));
   }
 
+  // How much a simulated move changes the Lagrangian bound at the present multipliers. It is quick
+  // to find, since only the stations that the move touches count.
   double lagrangian_change(Trial& trial) {
     double change = open_stations_.siting_cost(trial) - open_stations_.siting_cost();
     if (trial.pools.out >= 0) change -= open_stations_.station(trial.pools.out).cost(multipliers_);
@@ -141,8 +151,9 @@ class Descent {
     return moves;
   }
 
-  // Every drop and add, and for each closed site its swaps with the stations that it could best
-  // stand in for. On a parcel that is taken, it can only take that station's place.
+  // Lists every drop and add, and for each closed site its swaps with the few stations that it
+  // could best replace. A site whose parcel already has a station can only be swapped with that
+  // one.
   std::vector<Move> neighbours() {
     const std::vector<Move> closings = drops();
     std::vector<double> closing_cost(problem_.sites());
@@ -194,13 +205,16 @@ class Descent {
     return problem_.has_room_for(after);
   }
 
+  // Whether a move is worth simulating. If it has failed before, its estimate is first corrected by
+  // the error that was seen then.
   bool promising(RankedMove candidate, const MoveEstimate& estimate) const {
     const auto known = estimate_error_.find(candidate.move);
     if (known != estimate_error_.end()) return candidate.estimated_change + known->second < 0;
     return candidate.estimated_change < kEstimateMargin * estimate.mean_station_cost();
   }
 
-  // Simulates the promising moves, the best forecast first, and takes each that pays.
+  // Simulates the promising moves, the best estimate first, and takes each that pays. Returns
+  // whether any did.
   bool pass() {
     bool improved = false;
     const std::size_t patience = std::max(kPatience * problem_.evs.size(), kLeastPatienceSessions);
@@ -241,7 +255,7 @@ class Descent {
   OpenStations open_stations_;
   Multipliers multipliers_;
   double slack_ = 0;
-  std::map<Move, double> estimate_error_;  // for moves that failed: how far the forecast was out
+  std::map<Move, double> estimate_error_;  // for moves that failed: how far the estimate was out
   Searched best_;
 };
 

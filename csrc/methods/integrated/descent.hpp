@@ -1,6 +1,6 @@
 // Add, drop and swap descent (Kuehn and Hamburger, 1963; Teitz and Bart, 1968) on the whole
-// objective. With many stations a move is local: a forecast screens it, and only the stations that
-// gain or lose EVs are simulated again.
+// objective. With many stations a move has only local effects. So a quick estimate screens it, and
+// only the stations that gain or lose EVs are simulated again.
 #pragma once
 
 #include <optional>
@@ -10,8 +10,9 @@
 
 namespace evopt::integrated {
 
-// The `open` sites must have room. They keep the budget too if they come with their multipliers.
-// With `every_set`, it goes on to price every set of sites.
+// Descends from the `open` sites, which must keep the limit on stations and have a parcel each. If
+// `multipliers` are given, the sites must fit the budget too; otherwise stations are first closed
+// until they do. With `every_set`, it then evaluates every set of sites.
 Searched descend(const options::ChargingModel& model, const IntegratedProblem& problem,
                  std::span<const std::uint8_t> open, std::optional<Multipliers> multipliers,
                  bool every_set, const Deadline& deadline);

@@ -15,12 +15,18 @@ namespace {
 
 // Effort is counted in units of about a nanosecond, and not timed, so that results repeat.
 constexpr double kMostSurrogateWork = 1e9, kMostEvaluationWork = 2e9, kLeastEvaluationWork = 2e7;
-constexpr std::size_t kIdleDescents = 40, kIdleEvaluations = 60;  // in a row, before giving up
-constexpr std::size_t kSwaps = 500;  // in a neighbourhood; beyond, only the nearest
-constexpr std::size_t kBatch = 4;    // sets priced together, whatever the number of threads
+// Each stage gives up after this many tries in a row that find nothing better.
+constexpr std::size_t kIdleDescents = 40, kIdleEvaluations = 60;
+// A neighbourhood holds about this many swaps at most. Those between nearby sites are kept.
+constexpr std::size_t kSwaps = 500;
+// Sets are evaluated this many at a time. It is fixed so that threads do not change the result.
+constexpr std::size_t kBatch = 4;
+// This many of the surrogate's best local optima are evaluated before any other set.
 constexpr std::size_t kFirstOptima = 8;
-constexpr double kSurrogateError = 0.1;  // at most, between sets that are not alike
-constexpr double kDeviations = 3;        // of the errors seen, that a set is given the benefit of
+// The surrogate is trusted to within this share, so sets further from the best are passed over.
+constexpr double kSurrogateError = 0.1;
+// A set is evaluated if it is expected within this many standard errors of the best cost.
+constexpr double kDeviations = 3;
 
 SiteSet changed(SiteSet sites, std::int32_t out, std::int32_t in) {
   std::erase(sites, out);
@@ -28,6 +34,7 @@ SiteSet changed(SiteSet sites, std::int32_t out, std::int32_t in) {
   return sites;
 }
 
+// Runs the two stages of the search, and remembers every set's estimate so that none is made twice.
 class FewStations {
  public:
   FewStations(const options::ChargingModel& model, const IntegratedProblem& problem,
@@ -39,8 +46,8 @@ class FewStations {
         candidates_(problem),
         surrogate_(model, problem, deadline.runtime()) {}
 
-  // Descents on the surrogate: from the start, from nothing, and then in turn from the best set
-  // after a kick and from a random one.
+  // The first stage collects local optima of the surrogate. It descends from `start`, then from no
+  // sites, and then by turns from a perturbation of the best set and from a random set.
   void explore(const SiteSet& start) {
     optima_.emplace(estimated({}).cost, SiteSet{});
     for (std::size_t round = 0, idle = 0; idle < kIdleDescents; ++round, ++idle) {
@@ -58,6 +65,7 @@ class FewStations {
     }
   }
 
+  // The second stage evaluates sets exactly, beginning with those optima.
   Searched search_best_first() {
     for (const auto& [cost, sites] : optima_) {
       const bool first = frontier_.size() < kFirstOptima;
@@ -78,11 +86,11 @@ class FewStations {
   }
 
  private:
-  // A set that may be worth pricing.
+  // A set of sites that is waiting to be evaluated. The lowest `priority` goes first.
   struct FrontierNode {
     double priority, expected;
     SiteSet sites;
-    bool corrected;  // by the price of a neighbour
+    bool corrected;  // whether `expected` allows for the surrogate's error at a neighbour
 
     friend auto operator<=>(const FrontierNode&, const FrontierNode&) = default;
   };
@@ -91,7 +99,7 @@ class FewStations {
     return surrogate_work_ > kMostSurrogateWork || deadline_.passed();
   }
 
-  // Its cost is kNever if it breaks a limit.
+  // The surrogate's estimate for a set. Its cost is kNever if the set breaks a hard limit.
   const Allocation& estimated(const SiteSet& sites) {
     const auto [entry, fresh] = estimates_.try_emplace(sites);
     surrogate_work_ += 500;
@@ -182,6 +190,8 @@ class FewStations {
     return batch;
   }
 
+  // Takes in an exact evaluation: counts its work, notes how far the expected cost was out, and
+  // adds the set's neighbours to the frontier unless it is far from the best.
   void learn(const FrontierNode& node, const Allocation& evaluated) {
     // A queue is slower to simulate the more chargers it has.
     const double largest = evaluated.chargers.empty() ? 0 : std::ranges::max(evaluated.chargers);
@@ -223,7 +233,7 @@ class FewStations {
   std::set<FrontierNode> frontier_;
   std::set<SiteSet> evaluated_;
   double surrogate_work_ = 0, evaluation_work_ = 0;
-  double squared_errors_ = 1e-4, errors_ = 1;  // as if one of 1% had been seen
+  double squared_errors_ = 1e-4, errors_ = 1;  // as if one error of 1% had been seen
   std::size_t idle_ = 0;
   Searched best_;
 };

@@ -1,10 +1,10 @@
 // The search for plans of few stations, as in a small town or under a tight budget. Each station
 // then matters to all the others, and a descent stops at plans that are far from the best.
 //
-// Iterated local search (Lourenço, Martin and Stützle, 2003) on a surrogate of the objective finds
-// the promising regions. A best-first search then multipliers sets of sites exactly. It expects a
-// set to differ from its surrogate as its priced neighbour did, and ends when none is expected to
-// come near the best.
+// First, iterated local search (Lourenço, Martin and Stützle, 2003) on a quick surrogate of the
+// objective finds promising sets of sites. Then a best-first search evaluates those sets and their
+// neighbours exactly. It expects the surrogate to be out by the same factor for a set as for the
+// neighbour that led to it, and ends when no set is expected to come near the best.
 #pragma once
 
 #include "common/deadline.hpp"

@@ -32,7 +32,8 @@ double Limits::lagrangian_offset(Multipliers multipliers, double daily_share) co
   return (multiplier > 0 ? multiplier * budget : 0) + multipliers.priority * priority_credit;
 }
 
-// Long waits may number `allowed`, where that and its margin come to a twentieth of the EVs.
+// A twentieth of the EVs may wait longer than the target. To leave a margin for chance, the number
+// that is `allowed` here solves allowed + wait_margin x sqrt(allowed) = evs / 20.
 double Limits::wait_penalty(std::vector<double>& wait_h) const {
   if (std::ranges::none_of(wait_h, [&](double each) { return each > p95_wait_h; })) return 0;
   const auto evs = static_cast<double>(wait_h.size());

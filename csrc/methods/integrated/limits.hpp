@@ -47,7 +47,7 @@ struct Limits {
 
   void check(std::size_t sites, std::size_t pools) const;
 
-  // Of missing a target by this much, where 1 is far off.
+  // The penalty for missing a target by this much, where 1 is far off.
   double penalty(double miss) const {
     return miss > 0 ? infeasibility_penalty * (1 + 1000 * miss) : 0;
   }
@@ -56,15 +56,16 @@ struct Limits {
   double shortfall_per_capital(std::size_t pool) const {
     return priority_share - in_priority[pool];
   }
+  // What a unit of capital spent in this pool costs a day, with both multipliers counted.
   double pool_multiplier(Multipliers multipliers, std::size_t pool) const {
     return multipliers.capital + multipliers.priority * shortfall_per_capital(pool);
   }
-  // What a cost at these multipliers overstates the true cost by, at most, for a plan within the
-  // limits.
+  // The constant term of the Lagrangian. Taking it from the stations' least cost at these
+  // multipliers gives a lower bound on their true cost within the limits.
   double lagrangian_offset(Multipliers multipliers, double daily_share) const;
 
   bool limits_waits() const { return p95_wait_h < options::kNever; }
-  // Of one station's waits on all days, which it reorders.
+  // The penalty if one station's waits, over all days, miss the target. It reorders `wait_h`.
   double wait_penalty(std::vector<double>& wait_h) const;
 };
 

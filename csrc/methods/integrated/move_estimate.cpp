@@ -6,7 +6,7 @@ namespace evopt::integrated {
 
 namespace {
 
-// Pooling makes chargers and queues grow more slowly than the work does.
+// A larger station uses its chargers better, so chargers and waits grow as this power of the work.
 constexpr double kPooling = 0.8;
 constexpr double kSteepest = 12;
 
@@ -48,7 +48,9 @@ double MoveEstimate::scaled_cost(std::size_t pool, const PoolCapacity& capacity,
 double MoveEstimate::change(Move move) const {
   const Shift shift = open_stations_->shift(move);
   double change = shift.travel_change + open_stations_->penalty_change(move);
-  Load giver;  // of the most work, which makes it the best likeness for a new station
+  // A new station is scaled from the one that gives it most work, which is likely to be most like
+  // it.
+  Load giver;
   double most_given = 0;
   const auto pool_of = [&](std::int32_t site) -> std::size_t {
     return site < 0 ? loads_.size() : problem_->pool_of[site];

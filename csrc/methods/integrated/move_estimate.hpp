@@ -6,18 +6,22 @@
 
 namespace evopt::integrated {
 
+// Estimates a move's change in cost without simulating a queue. The change in travel is worked out
+// EV by EV, and each station's chargers and waits are scaled to its new hours of charging.
 class MoveEstimate {
  public:
-  // Takes each open station's size and queue at these multipliers. Stale once a move is made.
+  // Notes each open station's size and queue at these multipliers. It must be made anew after a
+  // move.
   MoveEstimate(const IntegratedProblem& problem, OpenStations& open_stations,
                Multipliers multipliers);
 
-  // Threads may call this together.
+  // The estimated change in daily cost. Threads may call this together.
   double change(Move move) const;
 
   double mean_station_cost() const { return mean_station_cost_; }
 
  private:
+  // A station as it was last simulated, from which its cost under other loads is scaled.
   struct Load {
     double work_h = 0, chargers = 0, queue_cost = 0;
     double steepness = 0;  // the power by which the queue grows with the work for each charger

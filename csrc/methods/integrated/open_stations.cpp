@@ -7,8 +7,9 @@ namespace evopt::integrated {
 namespace {
 
 constexpr std::size_t kStationsListed = 2;
-constexpr std::size_t kBlock = 1024;         // EVs
-constexpr std::size_t kWorthThreads = 5000;  // sessions to simulate
+constexpr std::size_t kBlock = 1024;  // EVs
+// A trial with fewer sessions to simulate is quicker on one thread.
+constexpr std::size_t kWorthThreads = 5000;
 
 }  // namespace
 
@@ -203,6 +204,7 @@ double OpenStations::penalty_change(Move move) const {
 }
 
 Trial OpenStations::trial(Move move, Multipliers multipliers) const {
+  // The sessions that the move brings to one pool, and those that it takes away.
   struct Change {
     std::vector<Session> joining, leaving;
   };

@@ -8,27 +8,31 @@
 
 namespace evopt::integrated {
 
-// Closes `out` and opens `in`; either may be -1. They are sites, unless said to be pools.
+// One step of local search, which closes `out` and opens `in`; either may be -1. They are sites,
+// except in a Move named `pools`.
 struct Move {
   std::int32_t out = -1, in = -1;
 
   friend auto operator<=>(const Move&, const Move&) = default;
 };
 
-// The stations that a move touches, as they would be after it.
+// A move that has been simulated but not yet made. It holds the stations that the move touches, as
+// they would be after it.
 struct Trial {
-  Move move, pools;  // the second: the pools that it closes and opens
+  Move move, pools;  // `pools` says which pools the move closes and opens
   std::vector<Station> stations;
   double travel_change = 0;  // charging, detours and unserved EVs, a day
   double penalty = 0;        // for the covers that are missed after it
 };
 
-// What a move does to drivers, short of simulating any queue.
+// How a move shifts drivers between pools, which can be found without simulating any queue.
 struct Shift {
   double travel_change = 0;
   std::vector<double> work_h;  // by pool: the change in hours of charging, over all days
 };
 
+// The descent's current plan. It keeps each EV's two cheapest open pools, so that a move can be
+// tried or made by looking only at the EVs that it affects.
 class OpenStations {
  public:
   OpenStations(const options::ChargingModel& model, const IntegratedProblem& problem,
@@ -36,7 +40,8 @@ class OpenStations {
 
   bool is_open(std::size_t site) const { return open_[site] != 0; }
   std::vector<std::int32_t> new_sites() const { return problem_.new_sites(open_); }
-  // What does not depend on the chargers: travel, and any penalty for a missed cover.
+  // The part of the cost that does not depend on chargers: travel, and any penalty for a missed
+  // cover.
   double siting_cost() const { return travel_cost_ + covers_.penalty(); }
   double siting_cost(const Trial& after) const {
     return travel_cost_ + after.travel_change + after.penalty;
@@ -52,8 +57,9 @@ class OpenStations {
   // These five only read, so threads may call them together.
   // What a pool could hold after a move; nothing if it would be closed.
   PoolCapacity capacity(std::size_t pool, Move move = {}) const;
+  // What drivers would lose in a day, queues aside, if this site closed.
   double closing_loss(std::int32_t site) const;
-  // By pool: how much of its closing loss would be won back, were `site` opened in its place.
+  // For each pool, how much of its closing loss would be won back if `site` opened in its place.
   std::vector<double> swap_gains(std::int32_t site) const;
   Shift shift(Move move) const;
   double penalty_change(Move move) const;
@@ -63,13 +69,14 @@ class OpenStations {
   void apply(Trial trial);
 
  private:
-  // An EV's two cheapest open options. kNone ranks after every other.
+  // An EV's two cheapest open options, by their ranks in its list. A missing one has rank kNone.
   struct Choice {
     std::int32_t first_rank, second_rank, pool, second_pool;
     double first_cost, second_cost;
     float first_charge_h, second_charge_h;
   };
-  // An EV that lists a pool.
+  // An entry of a pool's reverse index: an EV that has the pool among its options, and at what
+  // cost.
   struct Listing {
     std::int32_t ev, rank;
     double cost;
@@ -77,7 +84,8 @@ class OpenStations {
   };
   static constexpr std::int32_t kNone = std::numeric_limits<std::int32_t>::max();
 
-  // EVs move only if a pool loses its last site or gains its first.
+  // The pools that a move of sites closes and opens. A pool closes only when it loses its last site
+  // and opens only when it gains its first, and otherwise no EV changes its choice.
   Move pools_of(Move move) const;
   // Whether the pool that opens takes this EV.
   bool wins(const Listing& listing, Move pools) const {
@@ -85,8 +93,10 @@ class OpenStations {
     const bool displaced = pools.out >= 0 && choice.pool == pools.out;
     return listing.rank < (displaced ? choice.second_rank : choice.first_rank);
   }
+  // Finds these EVs' two cheapest open options.
   void choose(std::span<const std::int32_t> evs);
-  void list(std::span<const std::int32_t> evs);  // once they have chosen
+  // Enters these EVs in the reverse index. They must have chosen first.
+  void list(std::span<const std::int32_t> evs);
   Session session(std::int32_t ev, std::int32_t rank) const;
 
   const IntegratedProblem& problem_;

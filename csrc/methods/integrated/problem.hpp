@@ -12,14 +12,19 @@ namespace evopt::integrated {
 
 using replay::PoolCapacity;
 
-// Sites in one zone at one power are alike to a driver, and form a pool with one queue. The
-// charging model that goes with a problem is of its pools.
+// Everything that the integrated search is given: the sites, the EVs of all days, costs and limits.
+//
+// A pool is the set of sites at one place and one power. Drivers cannot tell them apart, so they
+// share one queue, and the search treats a pool's open sites as one station. Its sites still differ
+// in their prices and in how many chargers they can hold. So a plan opens sites, while EVs choose
+// pools. The ChargingModel that goes with a problem has one "site" for each pool, and
+// `Option::site` is therefore a pool throughout this folder.
 struct IntegratedProblem : replay::Sites {
   options::Evs evs;                         // of all days, one day after another
   std::span<const std::int64_t> day_start;  // day d's EVs are [day_start[d], day_start[d + 1])
   CostEvaluator costs;
   Limits limits;
-  std::size_t most_options = 0;  // that memory can hold
+  std::size_t most_options = 0;  // the most options, over all EVs, that memory can hold
 
   std::size_t days() const { return day_start.size() - 1; }
 

@@ -46,7 +46,7 @@ QueueTable::QueueTable(std::vector<Session> sample, bool with_long_waits)
     session.day = 0;
   }
   resamples_.push_back(sample);
-  // Each deal splits the days of the one before, so that their chance errors are alike.
+  // Each resample halves the days of the one before, so that their chance errors are alike.
   for (std::size_t days = 1; days <= sample.size(); days *= 2) {
     for (Session& session : sample)
       session.day = 2 * session.day + static_cast<std::int32_t>(random.below(2));

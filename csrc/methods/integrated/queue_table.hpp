@@ -1,7 +1,6 @@
-// A metamodel of the queue simulation (Barton, 1998): a station's daily waiting from only its EVs,
-// hours of charging and chargers. A sample of the problem's own sessions is dealt into days,
-// stretched and simulated at the points of a grid as they are needed, and interpolated on log
-// scales. So it follows the day's peaks, and swamped stations, where the queue formulas do not.
+// A metamodel of the queue simulation (Barton, 1998), which gives a station's waits from only its
+// number of EVs, hours of charging and chargers. Unlike the queue formulas, it follows the day's
+// peaks and copes with swamped stations.
 #pragma once
 
 #include <array>
@@ -11,14 +10,17 @@
 
 namespace evopt::integrated {
 
+// A grid of simulated waits, interpolated on log scales. A grid point is simulated when it is first
+// needed: a sample of the problem's own sessions is split at random among enough days to give that
+// number of EVs, and their lengths are scaled to give that load.
 class QueueTable {
  public:
   QueueTable() = default;
   // Only the sessions' times matter.
   QueueTable(std::vector<Session> sample, bool with_long_waits);
 
-  // From one day's EVs and work: the mean wait, and if it was asked for the mean of the longest
-  // tenth. That is near the 96th percentile, and smoother.
+  // For one day's EVs and work, returns the mean wait and, if `with_long_waits`, the mean of the
+  // longest tenth of waits. The second is near the 96th percentile, and is smoother.
   std::array<double, 2> waits(double evs, double work_h, std::int32_t chargers);
 
  private:

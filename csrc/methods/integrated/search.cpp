@@ -10,10 +10,11 @@ namespace {
 constexpr std::size_t kFewStations = 32;
 // With no more than this, the search for few stations leaves a descent nothing to find.
 constexpr std::size_t kVeryFewStations = 5;
-// A descent lists the sites that each EV passes over. This is a fixed count and not the machine's
-// memory, so that the plan is the same everywhere.
+// A descent stores every closed site that an EV prefers to its station, and so is skipped if that
+// would make more than this many. The machine's memory is not consulted, so that the plan is the
+// same everywhere.
 constexpr std::size_t kMostPassedOver = 3'000'000;
-// A plan that costs this share of leaving every EV unserved is in the grip of its queues.
+// A plan is taken to be swamped by queues if it costs over this share of leaving every EV unserved.
 constexpr double kSwampedShare = 0.5;
 
 std::vector<std::uint8_t> open_in(const Searched& plan) {
@@ -22,7 +23,7 @@ std::vector<std::uint8_t> open_in(const Searched& plan) {
   return open;
 }
 
-// If half the budget is left for more chargers.
+// Roughly how many stations the budget buys, if half of it is left for further chargers.
 double affordable_stations(const IntegratedProblem& problem) {
   double total = 0, candidates = 0;
   for (std::size_t site = 0; site < problem.sites(); ++site) {
@@ -32,6 +33,7 @@ double affordable_stations(const IntegratedProblem& problem) {
   return total > 0 ? problem.limits.budget / 2 / (total / candidates) : options::kNever;
 }
 
+// Takes the plan of a later search if it is better, and carries on the history and the bound.
 void keep_better(Searched& best, const Searched& next) {
   for (const double cost : next.history) {
     if (best.is_beaten_by(cost)) best.record(next.chargers, cost, next.multipliers);
@@ -53,7 +55,8 @@ Searched search(const options::ChargingModel& model, const IntegratedProblem& pr
   const std::size_t candidates =
       problem.new_sites(std::vector<std::uint8_t>(open.size(), 1)).size();
 
-  // Among many existing stations a move is local too, unless a limit makes the new ones compete.
+  // Existing stations count towards "few", since among many a move has only local effects. That
+  // fails under a budget or a limit on stations, which makes all new ones compete with each other.
   const bool ample =
       problem.limits.budget == options::kNever && problem.limits.max_new >= candidates;
   const auto are_few = [&](std::span<const std::uint8_t> sites) {
@@ -65,7 +68,8 @@ Searched search(const options::ChargingModel& model, const IntegratedProblem& pr
   if (candidates > exhaustive_sites && !are_few(open) &&
       affordable_stations(problem) > kFewStations) {
     best = descend(model, problem, open, std::nullopt, false, deadline);
-    // Closing one swamped station only swamps the next, so a descent cannot find fewer better.
+    // Closing one swamped station only swamps the next, so a descent cannot reach a better plan
+    // that has far fewer stations. The other search can.
     const double serving_none = problem.costs.of_unserved(static_cast<double>(problem.evs.size())) /
                                 static_cast<double>(problem.days());
     const bool few = are_few(open_in(best));
@@ -82,7 +86,8 @@ Searched search(const options::ChargingModel& model, const IntegratedProblem& pr
   const std::vector<std::uint8_t> found = open_in(best);
   const std::size_t stations = std::ranges::count(found, 1);
   const bool every_set = candidates <= exhaustive_sites;
-  // Existing stations can make many, and then a descent's lists are short.
+  // With existing stations there may be many in all. A descent is then cheap, as each EV soon comes
+  // to an open one in its list.
   const bool worth_descending =
       stations > kFewStations || (stations > kVeryFewStations &&
                                   problem.evs.size() * model.sites() / stations <= kMostPassedOver);

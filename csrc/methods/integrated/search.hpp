@@ -8,11 +8,12 @@
 
 namespace evopt::integrated {
 
+// The best plan that a search has found, and how it got there.
 struct Searched {
   std::vector<std::int32_t> chargers;  // by site; 0 where closed
   double cost = options::kNever;
   Multipliers multipliers;  // that of capital is above the daily share where the budget binds
-  double lower_bound = 0;   // above 0 only if every set of sites was priced
+  double lower_bound = 0;   // above 0 only if every set of sites was evaluated
   bool timed_out = false;
   std::vector<double> history;           // the cost after each move taken
   std::vector<std::int32_t> pool_of_ev;  // -1 if unserved; empty unless the search had it to hand
@@ -28,8 +29,9 @@ struct Searched {
   }
 };
 
-// Starts from the `open` sites, which must have room but may break any other limit. If there are
-// no more than `exhaustive_sites` candidates, it goes on to price every set of them.
+// Starts from the `open` sites, which must keep the limit on stations and have a parcel each, but
+// may break any other limit. With no more than `exhaustive_sites` candidates, it goes on to
+// evaluate every set of them.
 Searched search(const options::ChargingModel& model, const IntegratedProblem& problem,
                 std::span<const std::uint8_t> open, std::size_t exhaustive_sites,
                 double time_limit_s, const Runtime& runtime);

@@ -6,7 +6,8 @@ namespace evopt::integrated {
 
 namespace {
 
-constexpr std::size_t kWorthAFinder = 48;  // open pools
+// With fewer open pools, trying each of them is quicker than a Finder's bounds.
+constexpr std::size_t kWorthAFinder = 48;
 
 }  // namespace
 

@@ -1,5 +1,6 @@
-// Multipliers any set of sites from nothing, by sending every EV to its cheapest and simulating the
-// queues. With few stations a move shifts most EVs, so nothing is lost by keeping no lists.
+// Evaluates any set of sites from scratch, by sending every EV to its cheapest open pool and
+// simulating the queues. With few stations a move shifts most EVs, so updating the last plan, as
+// OpenStations does, would save nothing.
 #pragma once
 
 #include "methods/integrated/allocation.hpp"
@@ -8,11 +9,13 @@ namespace evopt::integrated {
 
 using SiteSet = std::vector<std::int32_t>;  // new sites, in order
 
+// A pool with at least one open site, and the chargers that its open sites can hold.
 struct OpenPool {
   std::size_t pool;
   PoolCapacity capacity;
 };
 
+// Gives the search for few stations the open pools, feasibility and exact cost of a set of sites.
 class SiteSets {
  public:
   SiteSets(const options::ChargingModel& model, const IntegratedProblem& problem);
@@ -22,8 +25,8 @@ class SiteSets {
   bool within_limits(const SiteSet& sites, std::span<const OpenPool> open) const;
   double cover_penalty(std::span<const OpenPool> open) const;
 
-  // The whole cost and the chargers by pool, found sooner from a `guess` of them. The sites must be
-  // within the limits. Threads may call this together.
+  // The whole cost of a set, and its chargers by pool. Sizing starts from `guess`, which saves
+  // simulations. The sites must be within the limits. Threads may call this together.
   Allocation evaluate(const SiteSet& sites, const Allocation& guess, const Runtime& runtime) const;
   std::vector<std::int32_t> by_site(const SiteSet& sites, const Allocation& sized) const;
 

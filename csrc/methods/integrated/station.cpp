@@ -10,10 +10,12 @@ namespace evopt::integrated {
 
 namespace {
 
-// With few EVs the cost can dip twice. With many it is convex in practice.
+// With fewer sessions than this, the cost can have two local minima in the number of chargers. With
+// more it is convex in practice.
 constexpr std::size_t kConvexFromSessions = 200;
 constexpr double kPeakHourShare = 0.12;
 
+// A first guess at the chargers needed, by the square-root staffing rule for the peak hour.
 double likely_size(double daily_work_h) {
   const double peak_load = kPeakHourShare * daily_work_h;
   return peak_load + std::sqrt(peak_load);
@@ -105,8 +107,8 @@ std::int32_t Station::size(Multipliers multipliers) {
   return sized_;
 }
 
-// Goes outward from the last size. More chargers cost at least their capital, and fewer never
-// shorten the waits.
+// Tries counts outward from the last size until a bound rules out the rest. More chargers cost at
+// least their capital, and fewer never shorten the waits.
 std::int32_t Station::size_by_bounds(double multiplier) {
   std::int32_t best = sized_;
   for (std::int32_t count = best + 1; count <= capacity_.most(); ++count) {
@@ -122,7 +124,8 @@ std::int32_t Station::size_by_bounds(double multiplier) {
   return best;
 }
 
-// Strides that double from the last size bracket the first count that is enough; then bisection.
+// Finds the first count at which one more charger does not pay. Steps that double from the last
+// size bracket it, and bisection does the rest.
 std::int32_t Station::size_as_convex(double multiplier) {
   const auto enough = [&](std::int32_t count) {
     if (count < capacity_.fewest()) return false;

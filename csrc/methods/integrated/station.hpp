@@ -10,6 +10,7 @@
 
 namespace evopt::integrated {
 
+// One EV's charging session at a pool. Sessions sort by day, and then by arrival.
 struct Session {
   std::int32_t day, ev;
   double arrive_h, charge_h;  // the arrival is wrapped at midnight
@@ -20,17 +21,21 @@ struct Session {
 };
 
 void sort_sessions(std::vector<Session>& sessions);
-// Over all days, of sessions that are in order. Each wait is added to `each_h`, if it is given.
+// The total wait of sorted sessions, over all their days. If `each_h` is given, every wait is
+// appended to it.
 double total_wait_h(std::span<const Session> sessions, std::size_t chargers,
                     std::vector<double>* each_h = nullptr);
 
+// An open pool, seen as one queue. It finds the number of chargers that costs least, and remembers
+// each count that it has simulated.
 class Station {
  public:
   Station() = default;
-  // `sessions` are in order. Sizing starts from that of the station `like`, if there is one.
+  // `sessions` must be sorted. If a similar station is given as `like`, sizing starts from its
+  // size.
   Station(const IntegratedProblem& problem, std::size_t pool, PoolCapacity capacity,
           std::vector<Session> sessions, const Station* like = nullptr);
-  // One that has no sessions but a day's work, and an estimate of its queue cost at any count.
+  // A station for the surrogate, which takes its queue cost from `estimate` and simulates nothing.
   Station(const IntegratedProblem& problem, std::size_t pool, PoolCapacity capacity, double work_h,
           std::function<double(std::int32_t)> estimate);
 
@@ -45,8 +50,8 @@ class Station {
     return problem_->costs.of_upkeep(chargers) + queue_cost(chargers);
   }
 
-  // At these multipliers: the cost at a count, the count that costs least (of equals, the smaller),
-  // and that cost.
+  // These three give the Lagrangian cost at a count of chargers, the count at which that is least
+  // (the smaller, in a tie), and that least cost.
   double cost(Multipliers multipliers, std::int32_t chargers) {
     return cost_at(problem_->limits.pool_multiplier(multipliers, pool_), chargers);
   }
@@ -56,7 +61,7 @@ class Station {
   void start_sizing_at(double chargers);
   bool sized_exactly() const;
 
-  // From now on, sizing does not take the cost for convex.
+  // Makes sizing rule out every other count by bounds, and not assume that the cost is convex.
   void be_exact() {
     if (!exact_) sized_at_ = options::kNever;
     exact_ = true;
@@ -78,7 +83,7 @@ class Station {
   std::function<double(std::int32_t)> estimate_;
   std::vector<double> queue_cost_;  // by count; negative until simulated
   std::int32_t sized_ = 1;
-  double sized_at_ = options::kNever;
+  double sized_at_ = options::kNever;  // the multiplier at which `sized_` is best
   bool exact_ = false;
 };
 

@@ -11,10 +11,12 @@ namespace {
 
 constexpr std::size_t kMostSampled = 8192, kFewestSampled = 1024, kMostCells = 4'000'000;
 constexpr std::uint16_t kNoOption = UINT16_MAX;
-// The long waits are too rough to say that a target is missed, so they are only weighted heavily.
+// The table's long waits are too rough to show that a target is missed. So time over the target is
+// given this weight, in place of the big-M penalty.
 constexpr double kExcessWeight = 10;
 
-// Evenly along the order of origin and range, which settle most of what an EV can reach.
+// A systematic sample, taken at even steps through the EVs in order of origin and range. Those two
+// settle most of what an EV can reach.
 std::vector<std::int32_t> sample_of(const options::ChargingModel& model, const options::Evs& evs,
                                     std::size_t count) {
   std::vector<std::tuple<std::int32_t, float, std::int32_t>> order;

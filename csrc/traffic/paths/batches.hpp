@@ -13,6 +13,7 @@
 
 namespace evopt::paths {
 
+// The trips to be routed, as views of the caller's arrays with an entry for each trip.
 struct Journeys {
   std::size_t size() const { return origin.size(); }
   void validate(std::size_t zones) const;

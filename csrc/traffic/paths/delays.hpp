@@ -15,7 +15,8 @@ namespace evopt::paths {
 
 inline constexpr int kBinsPerHour = 12;
 
-// A value holds at the middle of its bin. Straight lines join them, level beyond either end.
+// Every link's delay in each bin of time. A value holds at the middle of its bin. Straight lines
+// join them, level beyond either end.
 class Delays {
  public:
   // The delays of all links at one moment.

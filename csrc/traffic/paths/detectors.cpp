@@ -16,6 +16,7 @@ constexpr double kLeastCosine = 0.5;
 // Enough that one of a link's candidates is all but sure to suit the trip.
 constexpr std::size_t kCandidatesPerLink = 64;
 
+// A position or a direction in the plane.
 struct Point {
   Point operator-(Point other) const { return {x - other.x, y - other.y}; }
   double dot(Point other) const { return x * other.x + y * other.y; }
@@ -26,7 +27,7 @@ struct Point {
 
 Point point_at(Reals xy, std::size_t index) { return {xy[2 * index], xy[2 * index + 1]}; }
 
-// The best match is the least: the nearest, then the best aligned.
+// How well a detector suits a segment. The best compares least: the nearest, then the best aligned.
 struct Match {
   auto operator<=>(const Match&) const = default;
 
@@ -35,6 +36,7 @@ struct Match {
   std::int32_t detector = kNone;
 };
 
+// The detectors with their bearings as unit vectors, ready to be compared with segments of road.
 class Counters {
  public:
   explicit Counters(const Detectors& detectors) : xy_(detectors.xy) {

@@ -10,7 +10,8 @@
 
 namespace evopt::paths {
 
-// Points are x, y pairs in a plane with y to the north; NaN where unknown.
+// Where each traffic counter stands, and the direction that it counts. Points are x, y pairs in a
+// plane with y to the north, and NaN where unknown.
 struct Detectors {
   Reals xy;
   Reals bearing_deg;

@@ -27,7 +27,8 @@ class TimesToGo {
   std::vector<float> hours_;
 };
 
-// Reusable search state; keep one for each thread.
+// Finds the paths of a batch of trips, and changes from A* to a tree once that looks quicker. It
+// reuses its buffers, so keep one for each thread.
 class Finder {
  public:
   // Without `to_go`, every batch takes a tree.
@@ -52,10 +53,12 @@ class Finder {
   }
 
  private:
+  // The soonest that A* has reached a node, and the link by which it came.
   struct Label {
     double time_h = kNever;
     std::int32_t link = kNone;
   };
+  // A node in A*'s heap. The order is reversed, so that the least time comes to the top.
   struct Candidate {
     bool operator<(const Candidate& other) const {
       return least_h != other.least_h ? least_h > other.least_h : node > other.node;

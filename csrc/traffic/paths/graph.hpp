@@ -13,7 +13,7 @@ using Reals = std::span<const double>;
 
 inline constexpr std::int32_t kNone = -1;
 
-// The caller's arrays, with links in the caller's order.
+// The network as the caller gives it: views of its arrays, with links in the caller's order.
 struct Roads {
   std::span<const std::uint8_t> passable;  // by node: may a path cross it?
   Ints zone_node;
@@ -23,6 +23,7 @@ struct Roads {
   Reals free_flow_h;
 };
 
+// A one-way road between two nodes.
 struct Link {
   double free_flow_h;
   double length_mi;
@@ -30,7 +31,8 @@ struct Link {
   std::int32_t to;
 };
 
-// Links are renumbered so that those out of one node are consecutive.
+// The network as the searches use it, with links renumbered so that those out of one node are
+// consecutive.
 struct Graph {
   explicit Graph(const Roads& roads);
 

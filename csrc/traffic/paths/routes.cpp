@@ -59,6 +59,7 @@ std::vector<double> count_crossings(const Roads& roads, std::span<const float> d
   const Graph graph(roads);
   const Delays delays(graph, delay_h);
   const auto nearest = nearest_zone_nodes(graph);
+  // The trips that have touched a zone. It remembers the last, so that none is counted twice.
   struct Tally {
     std::int32_t trips = 0;
     std::int32_t last_trip = kNone;

@@ -12,7 +12,8 @@
 
 namespace evopt::paths {
 
-// Trip j's points are [start[j], start[j + 1]). One with no path has its origin alone.
+// The nodes that each trip passes, and when. Trip j's points are [start[j], start[j + 1]). One with
+// no path has its origin alone.
 struct Trajectories {
   std::vector<std::int64_t> start;
   std::vector<std::int32_t> node;

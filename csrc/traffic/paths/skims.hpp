@@ -12,9 +12,11 @@
 
 namespace evopt::paths {
 
-// Leaves new elements unwritten, so that the threads share the cost of first touching the memory.
+// An allocator that leaves new elements unwritten, so that the threads share the cost of first
+// touching the memory.
 template <class T>
 struct Unfilled : std::allocator<T> {
+  // Keeps this allocator in use where a container asks for one of another type.
   template <class U>
   struct rebind {
     using other = Unfilled<U>;
@@ -28,7 +30,8 @@ struct Unfilled : std::allocator<T> {
 
 using Matrix = std::vector<double, Unfilled<double>>;
 
-// Each is origins x destinations: infinite where there is no path, and zero from a node to itself.
+// The times and distances of fastest paths, as origins x destinations. They are infinite where
+// there is no path, and zero from a node to itself.
 struct Skims {
   Matrix time_h;
   Matrix distance_mi;

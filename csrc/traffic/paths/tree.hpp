@@ -19,7 +19,8 @@ namespace evopt::paths {
 inline constexpr double kTieH = 1e-9;
 inline constexpr double kNever = std::numeric_limits<double>::infinity();
 
-// Reusable search state; keep one for each thread.
+// A tree of fastest paths, which can be grown again from other roots. It reuses its buffers, so
+// keep one for each thread.
 class alignas(64) Tree {
  public:
   Tree(const Graph& graph, const Delays& delays);
@@ -42,6 +43,7 @@ class alignas(64) Tree {
   void trace(std::int32_t node, std::vector<std::int32_t>& links) const;
 
  private:
+  // The best path so far to a node: its length, its last link, and whether the node awaits a scan.
   struct Label {
     double length_mi;
     std::int32_t link;
@@ -54,10 +56,12 @@ class alignas(64) Tree {
     double length_mi;
     Delays::Moment delay;
   };
+  // A link to be relaxed, and the position in `sources_` of the node that it leaves.
   struct Step {
     std::int32_t link;
     std::int32_t source;
   };
+  // A step that may improve the label at its far end, with the time at which it gets there.
   struct Offer {
     double time_h;
     Step step;
