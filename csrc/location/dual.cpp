@@ -16,8 +16,7 @@ constexpr double kStiffness = 0.2;
 
 double clamp(double value, double low, double high) { return std::min(std::max(value, low), high); }
 
-// A first multiplier for the limit on open sites: what one more would save, if the limit forbids
-// it.
+// A first multiplier for the limit on open sites: what one more would save, if none may open.
 double first_limit_multiplier(const OpenSites& open_sites) {
   double limit_multiplier = 0;
   for (int site = 0; open_sites.full() && site < open_sites.instance().sites(); ++site) {

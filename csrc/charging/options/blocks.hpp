@@ -18,14 +18,12 @@ class SiteBlocks {
  public:
   static constexpr std::size_t kSize = 8;  // at most
 
-  // A run of blocks, [begin, end), whose sites all charge every vehicle at the same speed as
-  // `site`.
+  // Blocks [begin, end), whose sites all charge every vehicle at the same speed as `site`.
   struct Kind {
     std::size_t begin, end;
     std::int32_t site;
   };
-  // Lower bounds on one leg of a trip, by block: no site of the block is nearer in time or
-  // distance.
+  // Lower bounds on one leg of a trip: no site of a block is nearer in time or distance.
   struct Leg {
     const float *time_h, *distance_mi;
   };

@@ -22,8 +22,7 @@ std::vector<int> optional_sites(const EnumerationProblem& problem) {
   return sites;
 }
 
-// A bound on every plan: each EV pays for its cheapest option, or for going unserved if that is
-// less.
+// A bound on every plan: each EV pays the lesser of its cheapest option and going unserved.
 double bound_for_any_sites(const EnumerationProblem& problem) {
   double bound = 0;
   for (std::size_t ev = 0; ev < problem.evs(); ++ev) {

@@ -111,7 +111,7 @@ class Descent {
     return capital <= problem_.limits.budget;
   }
 
-  // The Lagrangian bound for the open stations: no sizing of them within the limits costs less.
+  // The Lagrangian bound: no sizing of the open stations within the limits costs less.
   double relaxed_cost(Multipliers multipliers) {
     double cost = 0;
     for (Station* station : open_stations_.stations()) cost += station->cost(multipliers);

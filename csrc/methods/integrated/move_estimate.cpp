@@ -48,8 +48,7 @@ double MoveEstimate::scaled_cost(std::size_t pool, const PoolCapacity& capacity,
 double MoveEstimate::change(Move move) const {
   const Shift shift = open_stations_->shift(move);
   double change = shift.travel_change + open_stations_->penalty_change(move);
-  // A new station is scaled from the one that gives it most work, which is likely to be most like
-  // it.
+  // A new station is scaled from the one that gives it most work, as the two should be alike.
   Load giver;
   double most_given = 0;
   const auto pool_of = [&](std::int32_t site) -> std::size_t {

@@ -10,8 +10,7 @@ namespace evopt::integrated {
 // EV by EV, and each station's chargers and waits are scaled to its new hours of charging.
 class MoveEstimate {
  public:
-  // Notes each open station's size and queue at these multipliers. It must be made anew after a
-  // move.
+  // Notes each open station's size and queue at these multipliers. Make a new one after a move.
   MoveEstimate(const IntegratedProblem& problem, OpenStations& open_stations,
                Multipliers multipliers);
 

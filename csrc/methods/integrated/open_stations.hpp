@@ -40,8 +40,7 @@ class OpenStations {
 
   bool is_open(std::size_t site) const { return open_[site] != 0; }
   std::vector<std::int32_t> new_sites() const { return problem_.new_sites(open_); }
-  // The part of the cost that does not depend on chargers: travel, and any penalty for a missed
-  // cover.
+  // The cost that does not depend on chargers: travel, and any penalty for a missed cover.
   double siting_cost() const { return travel_cost_ + covers_.penalty(); }
   double siting_cost(const Trial& after) const {
     return travel_cost_ + after.travel_change + after.penalty;
@@ -75,8 +74,7 @@ class OpenStations {
     double first_cost, second_cost;
     float first_charge_h, second_charge_h;
   };
-  // An entry of a pool's reverse index: an EV that has the pool among its options, and at what
-  // cost.
+  // An entry of a pool's reverse index: an EV that has the pool as an option, and at what cost.
   struct Listing {
     std::int32_t ev, rank;
     double cost;

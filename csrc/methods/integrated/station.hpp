@@ -31,8 +31,7 @@ double total_wait_h(std::span<const Session> sessions, std::size_t chargers,
 class Station {
  public:
   Station() = default;
-  // `sessions` must be sorted. If a similar station is given as `like`, sizing starts from its
-  // size.
+  // `sessions` must be sorted. Sizing starts from the size of `like`, a similar station, if given.
   Station(const IntegratedProblem& problem, std::size_t pool, PoolCapacity capacity,
           std::vector<Session> sessions, const Station* like = nullptr);
   // A station for the surrogate, which takes its queue cost from `estimate` and simulates nothing.
