@@ -65,4 +65,6 @@ Hour = Annotated[Number, Field(ge=0, le=24)]
 
 
 class Table(BaseModel):
+    """The base of every table of settings. It is frozen, and refuses unknown keys, inf and NaN."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)

@@ -31,29 +31,38 @@ def taper(peak_kw: float) -> tuple[tuple[float, float], ...]:
 
 
 class Threshold(Table):
+    """The distribution of the charge below which a driver with no plug at home stops."""
+
     mean: Share = 0.35
     sd: Share = 0.18
 
 
 class Reserve(Table):
+    """The distribution of the charge that a driver keeps in hand, even with a plug at home."""
+
     mean: Share = 0.15
     sd: Share = 0.08
 
 
 class Target(Table):
+    """The distribution of the charge with which a driver leaves a station."""
+
     mean: Share = 0.82
     sd: Share = 0.15
 
 
 class Shift(Table):
+    """The distribution of the hours by which a trip with a stop is moved in time."""
+
     mean: Annotated[Number, Field(ge=-12, le=12)] = 0.5
     sd: Annotated[Number, Field(ge=0, le=24)] = 2
 
 
 class DriverSettings(Table):
-    """For the `drivers` model. Distributions are normal. The plug shares, `driving_share` and
-    `reserve` are evopt's own estimates; the other defaults come from [public
-    logs](trust.md#only-calibrated)."""
+    """How people drive and charge in the `drivers` model. Distributions are normal. The plug
+    shares, `driving_share` and `reserve` are evopt's own estimates; the other defaults come from
+    [public logs](trust.md#only-calibrated).
+    """
 
     registered: Annotated[Number, Field(ge=0, le=1e9)] | None = None
     """EVs in the area, in place of `demand.ev_share`."""

@@ -14,6 +14,8 @@ Chargers = Annotated[Whole, Field(ge=1, le=100_000)]
 
 
 class TrafficSettings(Table):
+    """How travel times are found on a `[network]`."""
+
     model: Literal["dynamic", "free-flow"] = "dynamic"
     """Simulate every vehicle, or ignore congestion and need no capacities."""
     iterations: Annotated[Whole, Field(ge=1, le=10_000)] = 30
@@ -36,6 +38,8 @@ class ChargerType(Table):
 
 
 class ChargerSettings(Table):
+    """How fast chargers work, and how many a station may have."""
+
     power_kw: Kilowatts = 150
     """Where a site states none."""
     time_factor: Annotated[Number, Field(ge=1, le=10)] = 1.3
@@ -61,9 +65,11 @@ class ChargerSettings(Table):
 
 
 class CostSettings(Table):
-    """Defaults are in US dollars. For another currency set them all; the report names any that you
-    leave. `station` and `charger` apply to unpriced sites of `charger.power_kw`; if that is 150 and
-    no candidate has it, they apply at the one power that all unpriced candidates share."""
+    """What building and drivers' time cost. Defaults are in US dollars. For another currency set
+    them all; the report names any that you leave. `station` and `charger` apply to unpriced sites
+    of `charger.power_kw`; if that is 150 and no candidate has it, they apply at the one power that
+    all unpriced candidates share.
+    """
 
     station: Money | None = None
     """Equipment, chargers aside. If left out, the paper's 48,437 at 50 kW and 80,125 at 150 kW."""
@@ -93,6 +99,8 @@ class CostSettings(Table):
 
 
 class PlanSettings(Table):
+    """How the plan is searched for, and the limits that it must keep."""
+
     model: Literal["integrated", "decomposed", "enumeration"] = "integrated"
     """The [search](search.md)."""
     solver: Literal["auto", "milp", "annealing"] = "auto"
@@ -114,6 +122,8 @@ class PlanSettings(Table):
 
 
 class EvaluationSettings(Table):
+    """How the chosen plan is tested on days that the search did not see."""
+
     days: Annotated[Whole, Field(ge=0, le=10_000)] = 20
     """Fresh days to replay the plan on; 0 skips that."""
     choice: Literal["nearest", "informed"] = "nearest"

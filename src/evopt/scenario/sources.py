@@ -11,7 +11,8 @@ TimeUnit = Literal["s", "min", "h"]
 
 
 class NetworkSettings(Table):
-    """Give this or `[skims]`. Units that are left out are [worked out](formats.md#units)."""
+    """The roads that travel times come from. Give this or `[skims]`. Units that are left out are
+    [worked out](formats.md#units)."""
 
     path: Source
     """A TNTP or GMNS folder, its file of links, or an OpenStreetMap extract (`.osm.pbf`,
@@ -60,7 +61,7 @@ class SkimSettings(Table):
 
 
 class DemandSettings(Table):
-    """Give exactly one of `od`, `trips`, `evs` and `from_zones`."""
+    """The trips that people make. Give exactly one of `od`, `trips`, `evs` and `from_zones`."""
 
     model: Literal["trips", "drivers"] = "trips"
     """[Whole days](drivers.md), which `evopt init` chooses, or [the paper's single
@@ -130,6 +131,8 @@ class DemandSettings(Table):
 
 
 class ZoneSettings(Table):
+    """Where to read each zone's land use, people, jobs and outline."""
+
     path: Source | None = None
     """The [zone table](formats.md#zones), which may be shapes. Without one, land is 50% residential
     and 20% commercial, and 70% of homes are single-family."""
@@ -146,6 +149,8 @@ class ZoneSettings(Table):
 
 
 class SiteSettings(Table):
+    """Where stations may be built, and where some already stand."""
+
     path: Source | None = None
     """[Candidate sites](formats.md#sites), or an OpenStreetMap extract. If left out, one in each
     zone."""

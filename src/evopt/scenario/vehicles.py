@@ -19,13 +19,15 @@ _INITIAL_SOC = {
 
 
 class InitialSoc(Table):
-    """None follows the battery size."""
+    """The distribution of the charge on leaving one kind of origin. None follows battery size."""
 
     mean: Share | None = None
     sd: Share | None = None
 
 
 class DesiredSoc(Table):
+    """The distribution of the charge that a driver wants to have left at the destination."""
+
     mean: Share = 0.15
     sd: Share = 0.10
 
@@ -74,7 +76,7 @@ class SocSettings(Table):
 
 
 class VehicleSettings(Table):
-    """The first three defaults are the paper's."""
+    """The battery and energy use of the EVs. The first three defaults are the paper's."""
 
     battery_kwh: Annotated[Number, Field(ge=1, le=10_000)] = 70
     """The battery's size."""
