@@ -23,4 +23,4 @@ def solve(
     time_limit_s: float,
     jobs: int,
 ) -> tuple[Indices, Indices, float, float, int, bool]:
-    """Chargers, assignment, objective, lower bound, vectors priced, and whether it is proven."""
+    """Chargers, assignment, objective, lower bound, vectors evaluated, and whether it is exact."""

@@ -7,6 +7,8 @@ def rank(
 ) -> tuple[Offsets, Indices, Floats, Floats]: ...
 
 class Kernel:
+    """The C++ solver of one location problem, which keeps its best plan and bound between calls."""
+
     def __init__(
         self,
         start: Offsets,

@@ -5,6 +5,8 @@ from evopt.data.streets import SiteSkims
 from evopt.data.travel import ChargingRates, Evs
 
 class Model:
+    """The C++ side of a ChargingModel, which works out where EVs can charge and at what cost."""
+
     def __init__(
         self,
         skims: Skims,

@@ -10,6 +10,8 @@ from evopt.data.traffic import Delays
 HORIZON_H: int
 
 class Assignment:
+    """The C++ traffic assignment, which keeps every vehicle's route between iterations."""
+
     def __init__(
         self,
         network: Network,

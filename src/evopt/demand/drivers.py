@@ -13,6 +13,8 @@ from evopt.scenario.drivers import DriverSettings
 
 @dataclass(frozen=True)
 class DriversModel:
+    """Draws days of charging stops by following each vehicle of a population through its trips."""
+
     population: Population
     settings: DriverSettings
     fleet: tuple[VehicleClass, ...]

@@ -53,6 +53,8 @@ def estimate_trips(ends: Floats, skims: Skims, mean_trip_mi: float | None) -> Tr
 
 @dataclass
 class _Gravity:
+    """Builds the balanced trip table for any decay, so that one can be fitted to a trip length."""
+
     ends: Floats
     minutes: Floats  # the same each way, so one factor serves a zone's row and its column
     miles: Floats

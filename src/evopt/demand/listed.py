@@ -11,6 +11,8 @@ from evopt.demand.trips import needing_charge
 
 @dataclass(frozen=True)
 class ListedEvs:
+    """A demand model that draws nothing: every day has the EV trips that the user listed."""
+
     evs: Evs
     skims: Skims
     fleet: tuple[VehicleClass, ...]

@@ -20,6 +20,8 @@ _FEWEST_DAYS, _MOST_TRIPS = 8, 9
 
 
 class Pattern(TypedDict):
+    """One kind of day that a car can drive: its stops, how common it is, and when trips leave."""
+
     stops: str  # such as "hwoh": home, work, other, home
     share: float
     depart_h: list[list[float]]  # trips x quantiles

@@ -18,6 +18,8 @@ _PRIORITY_ZONES = 0.25
 
 @dataclass(frozen=True)
 class Activity:
+    """The zones of a generated place: what is in each, and the trips between them."""
+
     xy: Floats  # zones x 2, in miles
     land_use: Floats  # zones x (residential, commercial, other)
     single_family: Floats

@@ -22,6 +22,8 @@ _ORIGINS_AT_ONCE = 128
 
 @dataclass(frozen=True)
 class Links:
+    """A generated network as it is written out, with a row for each direction of each road."""
+
     node_xy: Floats  # centroids first, in the zones' order
     from_node: Positions
     to_node: Positions

@@ -33,6 +33,8 @@ class Grid:
 
 @dataclass(frozen=True)
 class Region:
+    """The recipe for one generated place: its size, and where its towns, roads and water lie."""
+
     zones: int
     nodes: int  # centroids included
     daily_trips: int

@@ -16,6 +16,8 @@ Positions = NDArray[np.intp]
 
 
 class Facility(NamedTuple):
+    """A class of road, with the speed and capacity that its links are given."""
+
     name: str
     speed_mph: int
     lane_capacity_per_h: int
@@ -36,6 +38,8 @@ _BLOCKS_BETWEEN_ARTERIALS = 3
 
 @dataclass(frozen=True)
 class Roads:
+    """The layout of a generated network, before it has zones, directions or lanes."""
+
     xy: Floats  # nodes x 2, in miles
     streets: int  # the first nodes are on streets, and the rest on freeways
     edges: Positions  # two-way roads x (node, node, facility)

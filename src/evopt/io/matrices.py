@@ -24,6 +24,8 @@ PAIR_COLUMNS = {
 
 @dataclass(frozen=True)
 class Square:
+    """A table with a row for each origin and a column for each destination, under its own ids."""
+
     origins: Ids
     destinations: Ids  # of the header, as a column
     values: Floats  # NaN where empty

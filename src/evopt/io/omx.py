@@ -30,6 +30,8 @@ def is_omx(path: Path) -> bool:
 
 
 class Omx:
+    """An open OMX file. It remembers which matrices were read, so that the rest can be reported."""
+
     def __init__(self, file: Any, path: Path) -> None:
         self.file, self.path = file, path
         self.names = [name for name, item in file.data.items() if getattr(item, "ndim", 0) == 2]

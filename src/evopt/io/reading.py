@@ -25,6 +25,8 @@ class Finding:
 
 @dataclass
 class Reading:
+    """Passed to every reader, to collect problems and guesses so that all are told together."""
+
     problems: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)

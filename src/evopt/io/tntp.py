@@ -13,6 +13,8 @@ _TAG = re.compile(r"<([^<>\n]{1,60})>([^\n]*)")
 
 @dataclass(frozen=True)
 class TntpFile:
+    """A TNTP file split into its metadata, its comments, and the body that holds the data."""
+
     path: Path
     tags: dict[str, str]
     comments: list[str]

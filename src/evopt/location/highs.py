@@ -47,6 +47,8 @@ class Milp(NamedTuple):
 
 
 class Report(NamedTuple):
+    """News from a run of HiGHS: its bound so far, any better plan, and whether it has finished."""
+
     bound: float
     plan: Flags | None = None
     final: bool = False

@@ -128,8 +128,8 @@ class Search:
             lengths = np.diff(self._options.start)
             rest_cost = self._options.rest_cost
             cut = np.isfinite(rest_cost) & (rest_cost <= self._problem.unserved_cost)
-            # With one open site left in its row, a client is next to run out, and many such
-            # clients weaken the bound.
+            # A client with only one open site left in its row is the next to run out of options,
+            # and many such clients weaken the bound.
             short = np.flatnonzero(cut & (second == lengths)).astype(np.int32)
             crowd = len(short) > _SHORT_SHARE * len(lengths) and self.seconds_left > 0
             if not (crowd or (cut & (first == lengths)).any()):

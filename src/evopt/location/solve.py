@@ -8,8 +8,9 @@ from evopt.location.problem import Location, LocationProblem
 from evopt.location.search import Search
 
 _BOUND_STEPS = 200
-# Each tree proves this share of what is still to prove. The small trees cost little, since size
-# grows exponentially; they find better plans for the last, and leave a bound if time runs out.
+# Branching runs several times, and each tree aims to close this share of the gap that is still
+# unproven. The first trees cost little, since size grows exponentially with the aim. They find
+# better plans for the last, and leave a bound if time runs out.
 _TREE_SHARES = (0.4, 0.5, 1.0)
 # A tight limit on sites leaves the bound 1 or 2% short, and closing that can take hours. This is
 # the work, in prefixes visited, after which a search that has no time limit settles for its gap.

@@ -12,19 +12,24 @@ def undominated(sites: Sites, pool_of: Indices, charger_capital: Floats, uncappe
     Drivers cannot tell the sites of a pool apart. So a site is needless beside one that has room
     for all their chargers, and whose station and chargers cost no more.
     """
-    prices, price = np.unique(charger_capital, return_inverse=True)
+    prices, price_rank = np.unique(charger_capital, return_inverse=True)
     ties = (-sites.max_chargers, ~uncapped, ~sites.exists)
-    order = np.lexsort((*ties, sites.charger_capital, price, sites.station_capital, pool_of))
-    # Each pool's prices are put below those of the pools before it, so one running minimum does.
-    price = (price - (len(prices) + 1) * pool_of.astype(np.int64))[order]
-    cheapest = np.minimum.accumulate(np.where(uncapped[order], price, len(prices)))
+    order = np.lexsort((*ties, sites.charger_capital, price_rank, sites.station_capital, pool_of))
+    # In this order, a site is dominated if an earlier uncapped one of its pool has chargers that
+    # cost no more. Each pool's ranks are shifted below those of the pools before it, so that one
+    # running minimum over all sites starts afresh at each pool.
+    price_rank = (price_rank - (len(prices) + 1) * pool_of.astype(np.int64))[order]
+    cheapest = np.minimum.accumulate(np.where(uncapped[order], price_rank, len(prices)))
     kept = np.ones(len(sites), bool)
-    kept[order[1:]] = price[1:] < cheapest[:-1]
+    kept[order[1:]] = price_rank[1:] < cheapest[:-1]
     return kept | sites.exists
 
 
 def moved_to(open_sites: Flags, kept: Flags, sites: Sites, pool_of: Indices) -> Flags:
-    """By kept site. One that is open but set aside hands over to its pool's cheapest."""
+    """Which of the `kept` sites are open, once the others are set aside.
+
+    Where an open site is set aside, the cheapest kept site of its pool opens in its place.
+    """
     by_price = np.flatnonzero(kept)[np.argsort(sites.station_capital[kept], kind="stable")]
     pools, first = np.unique(pool_of[by_price], return_index=True)
     moved = open_sites.copy()
@@ -33,7 +38,7 @@ def moved_to(open_sites: Flags, kept: Flags, sites: Sites, pool_of: Indices) -> 
 
 
 def spread(by_kept: Indices | Flags, kept: Flags) -> Indices:
-    """By site, with 0 at those that were set aside."""
+    """Turn values for the `kept` sites into values for all, with 0 at those set aside."""
     by_site = np.zeros(len(kept), np.int32)
     by_site[kept] = by_kept
     return by_site

@@ -15,6 +15,8 @@ from evopt.output.busy_files import WINDOWS, patiently
 
 
 class Swap:
+    """Stages a run's files inside the output folder, and then puts them in the old ones' place."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._work = folder / ".evopt-writing"

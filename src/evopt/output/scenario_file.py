@@ -89,6 +89,8 @@ def _derived(scenario: Scenario) -> dict[str, str]:
 
 
 class _Writer:
+    """Turns tables of settings into lines of TOML, with comments for those derived or not set."""
+
     def __init__(self, saved: Mapping[str, Any], derived: Mapping[str, str], folder: Path) -> None:
         self._saved, self._derived, self._folder = saved, derived, folder
 

@@ -45,7 +45,11 @@ def placed(table: "DataFrame") -> "DataFrame":
 
 
 class Basemap:
-    """In miles or km from the centre where the CRS is known, or in hundredths of the extent."""
+    """The projection and backdrop on which the report's maps are drawn.
+
+    Positions are in miles or km from the centre where the CRS is known, and otherwise in hundredths
+    of the extent.
+    """
 
     def __init__(self, map_layers: MapLayers | None, places: "DataFrame") -> None:
         """`places` must have a row with coordinates."""

@@ -22,6 +22,8 @@ _BY_SEED = ("cost", "stations", "chargers")
 
 @dataclass(frozen=True)
 class RunGroup:
+    """The section of a sweep's report that shows how far some runs agree on their plans."""
+
     label: str
     note: str
     charts: dict[str, Spec]

@@ -30,7 +30,7 @@ _WAITS = {
 
 @dataclass(frozen=True)
 class ShownFigures:
-    """The evaluation where there is one, and otherwise the one day that was planned for."""
+    """The figures that a report shows: the evaluation's if any, or else the planning day's."""
 
     totals: Summary | EvaluationFigures
     # As in Results, with the chosen figures under the plain names, and a `label` for each station.

@@ -26,6 +26,8 @@ _GLYPHS = "●■◆▲✚✖▼★"  # as MARKERS
 
 @dataclass(frozen=True)
 class Trend:
+    """The section of a sweep's report that charts the results against one varied key."""
+
     title: str
     charts: dict[str, Spec]
     chart_titles: dict[str, str]

@@ -34,6 +34,8 @@ _KEY_NAMES = {
 
 @dataclass(frozen=True)
 class Measure:
+    """A figure by which runs are compared: its column in the sweep's table, and how it is shown."""
+
     column: str
     title: str
     unit: str
@@ -60,6 +62,8 @@ class Level:
 
 @dataclass(frozen=True)
 class Variant:
+    """One combination of the varied keys' values, with the runs that made it under each seed."""
+
     levels: dict[str, Level]
     rows: list[int]  # of its runs that finished
 
@@ -71,6 +75,8 @@ class Variant:
 
 
 class SweepRuns:
+    """A sweep's table arranged for its report: the variants, and the measures that compare them."""
+
     def __init__(self, table: "DataFrame", varied: Sequence[str]) -> None:
         self.runs: list[dict[Any, Any]] = table.to_dict("records")
         self.keys = [key for key in varied if key != "seed"]

@@ -39,6 +39,8 @@ _ITERATIONS_TO_GIVE_UP = 3
 
 @dataclass(frozen=True)
 class _Loading:
+    """One iteration's simulated day, kept while its gap is the smallest so far."""
+
     arrived: int
     mean_trip_h: float
     delay_h: Delays

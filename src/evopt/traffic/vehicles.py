@@ -19,7 +19,7 @@ _TICKS_PER_H = 2**27
 
 @dataclass(frozen=True)
 class Vehicles:
-    """In order of departure."""
+    """The single cars that the traffic simulation drives, in order of departure."""
 
     origin: Indices
     destination: Indices

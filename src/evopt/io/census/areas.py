@@ -20,6 +20,8 @@ _OTHER_COUNT = 0.1  # two censuses of one place seldom differ by more
 
 @dataclass(frozen=True)
 class Areas:
+    """A census's areas with their counts and places, from which a map's zones are made."""
+
     name: str  # of the file that places them
     rows: ZoneRows  # one for each of its ids, in their order
     lon_lat: Floats  # NaN where unknown

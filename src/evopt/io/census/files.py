@@ -23,6 +23,8 @@ from evopt.scenario.sources import ZoneSettings
 
 @dataclass(frozen=True)
 class ZoneFiles:
+    """The files that [zones] names, opened but not yet joined to each other."""
+
     table: Table | None  # zones.path
     drawn: Table | None  # the attributes of `layer`, which may be `table` itself
     layer: Layer | None

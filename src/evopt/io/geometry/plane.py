@@ -13,6 +13,8 @@ _MILES_PER_DEGREE = 69.09
 
 @dataclass(frozen=True)
 class Plane:
+    """Projects coordinates to miles from a centre, so that plain geometry can measure distance."""
+
     centre: Floats
     miles_per_unit: Floats
 

@@ -19,6 +19,8 @@ POINT_COLUMNS = {
 
 @dataclass(frozen=True)
 class Points:
+    """The coordinates of a table's rows as given, kept until the zones' own system is known."""
+
     name: str
     xy: Floats  # NaN where empty
     is_lon_lat: bool

@@ -33,6 +33,8 @@ _MANY_FEATURES = 100_000
 
 @dataclass(frozen=True)
 class Layer:
+    """The features read from a GIS file: a shape and a row of attributes for each."""
+
     name: str
     attributes: "DataFrame"
     shapes: Shapes

@@ -52,6 +52,8 @@ _PERIOD = re.compile(r"(?<![a-z])(ea|am|md|pm|ev|nt|op)(?![a-z])", re.IGNORECASE
 
 @dataclass(frozen=True)
 class Found:
+    """What `evopt init` takes one file to be, and its reason for thinking so."""
+
     key: str | None  # the setting that would name it; None if it is nothing that evopt reads
     path: Path
     reason: str
@@ -153,8 +155,8 @@ def _table(path: Path) -> Found:
         return Found("demand.trips", path, "its rows are trips with departure times", table)
     if table := with_columns(OD_COLUMNS, *OD_COLUMNS):
         return Found("demand.od", path, "it has an origin, a destination and trips", table)
-    stays = product(("minutes", "end"), ("kwh", "wh"))
-    if any(with_columns(SESSION_COLUMNS, "start", *columns) for columns in stays):
+    length_and_energy = product(("minutes", "end"), ("kwh", "wh"))
+    if any(with_columns(SESSION_COLUMNS, "start", *columns) for columns in length_and_energy):
         return Found("drivers.sessions", path, "its rows are charging sessions")
     if with_columns(PURPOSE_COLUMNS, "hour", "NHBO"):
         return Found("demand.purposes", path, "it has trip purposes by hour")

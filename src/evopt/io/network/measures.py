@@ -27,6 +27,8 @@ _MEDIAN_LINK_MI = (0.002, 60)
 
 @dataclass(frozen=True)
 class Measures:
+    """The links' lengths and times in miles and hours, and the coordinate system settled on."""
+
     length_mi: Floats
     free_flow_h: Floats
     crs: str | None

@@ -10,6 +10,8 @@ from evopt.io.labels import Index
 
 @dataclass(frozen=True)
 class Roads:
+    """The nodes and links that any network format is read into, still in the files' own units."""
+
     name: str  # of the file of links
     nodes: Index
     xy: Floats
@@ -29,7 +31,7 @@ class Roads:
 
 @dataclass(frozen=True)
 class GmnsMarks:
-    """By node."""
+    """What a GMNS node table says, for each node, about whether it is a zone's centroid."""
 
     centroid: Flags
     zone_id: Labels  # text, empty where there is none
@@ -37,6 +39,8 @@ class GmnsMarks:
 
 @dataclass(frozen=True)
 class TntpMarks:
+    """What a TNTP file's metadata says about which nodes are zones and which may be crossed."""
+
     zones: int | None
     first_through_node: int | None
 

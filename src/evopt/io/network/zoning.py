@@ -19,6 +19,8 @@ _ZONES_SAMPLED = 24
 
 @dataclass(frozen=True)
 class Zoning:
+    """Ties the zones to a network's nodes, and says which nodes a path may not pass through."""
+
     zones: Index
     zone_of_node: Indices  # -1 for an ordinary node. A zone may have several nodes, or none.
     closed: Flags  # by node: paths do not cross it, unless network.through_zones says so

@@ -31,6 +31,8 @@ _LONG_CONNECTOR_MI = 2
 
 @dataclass(frozen=True)
 class MapZones:
+    """The network and zones that were made from a map, with the census areas in each zone."""
+
     network: Network
     streets: Streets
     rows: ZoneRows  # one for each zone, in order

@@ -22,6 +22,8 @@ _SPACES_PER_SQUARE_MILE = 100_000  # 26 square metres each, with the aisles
 
 @dataclass(frozen=True)
 class Candidates:
+    """The places on a map that could hold a station, before they are matched to zones."""
+
     name: str  # of the file
     ids: Labels
     names: Labels

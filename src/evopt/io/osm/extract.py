@@ -34,7 +34,7 @@ class Feature(NamedTuple):
 
 @dataclass(frozen=True)
 class Ways:
-    """A row for each node of each way, in order."""
+    """The geometry of some OpenStreetMap ways, with a row for each node of each way, in order."""
 
     way: Indices
     node_id: Offsets
@@ -43,6 +43,8 @@ class Ways:
 
 @dataclass(frozen=True)
 class Extract:
+    """The roads, water and possible sites of an OpenStreetMap file, and counts of what was left."""
+
     name: str
     ways: Ways  # those that cars use
     road_of_way: Indices
@@ -78,6 +80,8 @@ def _tags(tagged: Any) -> dict[str, str]:
 
 @dataclass
 class _WayList:
+    """Collects the nodes of ways in compact arrays while the file is read, to become `Ways`."""
+
     sizes: "array[int]" = field(default_factory=lambda: array("i"))
     nodes: "array[int]" = field(default_factory=lambda: array("q"))  # id, x and y of each
 
@@ -98,6 +102,8 @@ class _WayList:
 
 
 class _Reader:
+    """Makes the passes over an OpenStreetMap file, and gathers what they find into an `Extract`."""
+
     def __init__(self, path: Path) -> None:
         import osmium
 

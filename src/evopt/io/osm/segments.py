@@ -22,6 +22,8 @@ _WORRYING_LOSS = 0.2
 
 @dataclass(frozen=True)
 class Segments:
+    """A map's roads as a directed graph, with an edge between each two consecutive nodes."""
+
     node_ids: Offsets
     lon_lat: Floats  # by node
     tail: Indices

@@ -11,6 +11,8 @@ Tags = Mapping[str, str]
 
 
 class _Class(NamedTuple):
+    """What is assumed of a class of highway where its tags say nothing more."""
+
     limit_kmh: float  # where maxspeed says nothing
     lanes: int  # each way
     lane_capacity_per_h: float
@@ -82,7 +84,7 @@ ROAD_KEYS = {
 
 
 class Road(NamedTuple):
-    """Pairs are (along the way, against it)."""
+    """What a way's tags mean for a car. Pairs are (along the way, against it)."""
 
     speed_kmh: tuple[float, ...]  # 0 where cars may not go
     lanes: tuple[float, ...]

@@ -23,6 +23,8 @@ _SAME_SPOT_MI = 0.01
 
 @dataclass(frozen=True)
 class Ground:
+    """The zones and roads against which a site's coordinates are placed and checked."""
+
     zones: Zones
     crs: str | None
     network: Network | None = None  # only if sites join it

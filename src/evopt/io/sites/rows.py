@@ -35,6 +35,8 @@ MOST_CHARGERS = 100_000
 
 @dataclass(frozen=True)
 class SiteRows:
+    """A table of sites whose cells have been read, before each row is placed in a zone."""
+
     table: Table
     ids: Labels  # text; empty where the table gives none
     zone: Ids

@@ -34,6 +34,8 @@ _UNITS = {"time": ("time_unit", units.PER_HOUR), "distance": ("length_unit", uni
 
 @dataclass(frozen=True)
 class GivenSkims:
+    """The user's own skims in evopt's units and order, with the zones that they define."""
+
     skims: Skims
     zones: Index
     file_order: Labels  # the ids as the source has them

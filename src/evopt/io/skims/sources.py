@@ -29,6 +29,8 @@ LONG_COLUMNS = {**PAIR_COLUMNS, "period": "time_period"}
 
 @dataclass(frozen=True)
 class Matrices:
+    """One way to read named matrices, whether they come from OMX, a table or arrays."""
+
     name: str
     names: list[str]
     zone_ids: Labels | None

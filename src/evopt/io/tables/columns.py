@@ -43,6 +43,8 @@ def spellings(names: Names, ours: str) -> list[str]:
 
 
 class Columns:
+    """Matches a file's column titles to evopt's names for them, and notes which go unread."""
+
     def __init__(
         self,
         grid: Grid,

@@ -21,6 +21,8 @@ NOTE = re.compile(r"(sources?|notes?)\s*:|```$|\* ", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Grid:
+    """The raw cells that every table format is read into, with row numbers for messages."""
+
     name: str
     header: list[str]
     columns: list[Cells]

@@ -29,7 +29,10 @@ def _are_percentages(values: Floats) -> bool:
 
 
 class Table(Columns):
-    """A wrong cell adds to the reading's problems and reads as NaN, so that all are found."""
+    """Reads a table's columns as numbers, times or ids, and checks every cell.
+
+    A wrong cell adds to the reading's problems and reads as NaN, so that all are found.
+    """
 
     def take(self, rows: Flags) -> "Table":
         return self if rows.all() else self.repeat(np.flatnonzero(rows).astype(np.int32))

@@ -12,6 +12,8 @@ _SPAN = re.compile(r"\b([0-2]\d)([0-5]\d)_([0-2]\d)([0-5]\d)\b")
 
 
 class StatedPeriod(NamedTuple):
+    """The part of the day that a demand file covers, and the settings file that says so."""
+
     hours: list[int]  # whole ones, of about the same length, since that sets its share of a day
     span: str
     is_whole: bool

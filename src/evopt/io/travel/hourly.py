@@ -77,6 +77,8 @@ def read_purposes(reading: Reading, source: Path | InMemory, renames: dict[str, 
 
 @dataclass(frozen=True)
 class DetectorRows:
+    """A table of traffic counts as it was read, before its rows are placed and added up."""
+
     table: Table
     place: Points | Ids
     bearing_deg: Floats

@@ -54,6 +54,8 @@ _UNASSIGNED = ("", "default")  # a run with no [[fleet]] writes the second
 
 @dataclass(frozen=True)
 class _Rows:
+    """The columns that every list of trips has: each row's two zones and its departure."""
+
     name: str
     origins: Ids
     destinations: Ids
@@ -66,6 +68,8 @@ class _Rows:
 
 @dataclass(frozen=True)
 class TripList(_Rows):
+    """A list of car trips under the file's own zone ids, which `join` turns into `Trips`."""
+
     weight: Floats
     origin_type: Indices | None
     chain: NDArray[np.void] | None
@@ -95,6 +99,8 @@ class TripList(_Rows):
 
 @dataclass(frozen=True)
 class EvList(_Rows):
+    """A list of EV trips under the file's own zone ids, which `join` turns into `Evs`."""
+
     ids: Labels
     initial_soc: Floats
     desired_soc: Floats

@@ -44,6 +44,8 @@ _FEWEST_ROWS = 10  # for a zone with none to be a sign
 
 @dataclass(frozen=True)
 class LongOd:
+    """An OD table with a row for each pair of zones, before its ids are matched to the zones."""
+
     name: str
     origins: Ids
     destinations: Ids
@@ -77,6 +79,8 @@ class LongOd:
 
 @dataclass(frozen=True)
 class SquareOd:
+    """An OD table as a matrix, before its rows and columns are matched to the zones."""
+
     name: str
     origins: list[str] | None  # None where the source names no zones
     destinations: list[str] | None

@@ -49,7 +49,10 @@ _MARGIN_DEG = 0.1  # around the roads, within which a large file's shapes are re
 
 @dataclass(frozen=True)
 class ZoneSystem:
-    """With a faulty network, there are zones and nothing more."""
+    """The zones, and the network or skims that give the travel between them.
+
+    If the network is faulty, there are zones and nothing more.
+    """
 
     zones: Index
     file_order: Labels
@@ -61,6 +64,8 @@ class ZoneSystem:
 
 @dataclass(frozen=True)
 class MapRoads:
+    """A map's roads, which are read first so that only the census areas near them need be."""
+
     extract: Extract
     segments: Segments
 

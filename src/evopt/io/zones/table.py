@@ -55,7 +55,7 @@ _DEFAULT_HOMES = "70% single-family homes"
 
 @dataclass(frozen=True)
 class ZoneRows:
-    """NaN where a row does not say."""
+    """What the zone table says of each zone or area, with NaN where a row does not say."""
 
     ids: Ids
     land_use: Floats | None

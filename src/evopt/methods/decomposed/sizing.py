@@ -21,6 +21,8 @@ _NO_WAIT_H = 1e-12
 
 @dataclass(frozen=True)
 class Sizing:
+    """The chargers that the queue formulas give each station, and how each count was reached."""
+
     chargers: Indices
     wait_h: Floats  # stations x intervals, by the formula that decided
     by_mmk: Flags
@@ -29,6 +31,8 @@ class Sizing:
 
 
 class _Choice(NamedTuple):
+    """One station's part of a `Sizing`."""
+
     chargers: int
     wait_h: Floats
     by_mmk: bool
@@ -38,6 +42,8 @@ class _Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class _Station:
+    """One station's demand, costs and limits, which are all that is needed to size it alone."""
+
     arrivals: Floats
     work_h: Floats
     interval_h: float

@@ -14,7 +14,7 @@ from evopt.data.sites import NO_CAP
 
 # Ten sites of up to four chargers just fit.
 _MAX_COMBINATIONS = 10_000_000
-# Every set of open sites is costed once for every EV.
+# Every set of open sites is evaluated once for every EV.
 _MAX_SETS_TIMES_EVS = 100_000_000
 # Steps of the search for assignments: a few seconds, but the same on every machine.
 _WORK_LIMIT = 500_000_000
@@ -26,12 +26,14 @@ _REMEDY = (
 
 @dataclass(frozen=True)
 class Enumeration:
+    """The best plan that the enumeration found, and how much it could prove about it."""
+
     chargers: Indices  # by site, existing ones included
     assignment: Indices  # by EV: a site, or -1
     objective: float
     lower_bound: float
     combinations: int  # before any budget or limit on stations
-    combinations_priced: int  # those whose assignment was searched; bounds dealt with the rest
+    combinations_priced: int  # those whose assignment was searched; bounds ruled out the rest
     exact: bool  # proven optimal; otherwise the assignment is heuristic
 
 
@@ -101,7 +103,7 @@ def enumerate_plans(
             f"plan.budget ({budget:,.0f}) is below the {needed:,.0f} that brings the existing "
             "stations up to charger.min_per_station. Raise the first or lower the second."
         )
-    chargers, assignment, objective, lower_bound, priced, exact = kernel.solve(
+    chargers, assignment, objective, lower_bound, searched, exact = kernel.solve(
         options,
         np.ascontiguousarray(option_interval, dtype=np.int32),
         np.ascontiguousarray(option_charge_h, dtype=np.float64),
@@ -123,7 +125,7 @@ def enumerate_plans(
         jobs=jobs,
     )
     combinations = math.prod(_counts_by_site(min_chargers, max_chargers, existing_chargers))
-    return Enumeration(chargers, assignment, objective, lower_bound, combinations, priced, exact)
+    return Enumeration(chargers, assignment, objective, lower_bound, combinations, searched, exact)
 
 
 def _range_if_open(

@@ -15,15 +15,16 @@ from evopt.methods.dominance import moved_to, spread, undominated
 
 _PEAK_H = 2.0
 _BINS_AN_HOUR = 4
-# An EV's row stops short of this open site of the start, or at a length, and the EV may pay the
-# next option's cost in place of all the rest. That too is a relaxation.
+# To keep the problem small, an EV's row of options ends before the third site that is open in the
+# start, or at a set length. The EV may always pay the cost of the first option left out. That can
+# only lower the optimum, so the bound still holds.
 _OPEN_SITES, _LONGEST_ROW = 3, 96
 # Under a budget, queues make most of the gap, so long rows would add little to the bound.
 _LONGEST_ROW_UNDER_BUDGET = 20
-_FEW_OPTIONS = 1_000_000  # in all; rows may always hold this many
-_STEPS = 20  # twice what a city needs
-# A step takes time in the square of a row's length. Past this much, limits are so tight that queues
-# leave the bound loose whatever is done, and only the first few steps are taken.
+_FEW_OPTIONS = 1_000_000  # rows may be longer while all of them together hold no more than this
+_STEPS = 20  # of raising the bound, which is twice what a city needs
+# A step takes time in the square of a row's length. Rows long enough to pass this much work come
+# from limits so tight that queues leave the bound loose anyway, so it takes only a few steps.
 _MOST_STEP_WORK, _MOST_STEP_WORK_UNDER_BUDGET, _FEW_STEPS = 4e8, 4e7, 4
 
 
@@ -42,7 +43,7 @@ def lower_bound(
     laid on the EVs that charge then. What is left is a location problem. A `capital_multiplier`
     above the daily share relaxes the budget: the excess is its Lagrange multiplier.
     """
-    # The relaxation has no caps.
+    # The relaxation ignores caps on chargers, so any site can dominate a dearer one of its pool.
     every, pool_of, days = problem.sites, model.pools.pool_of, problem.days
     kept = undominated(every, pool_of, every.charger_capital, np.ones(len(every), bool))
     sites, start = every.take(kept), moved_to(start, kept, every, pool_of)
@@ -52,6 +53,7 @@ def lower_bound(
 
     charger_cost = np.where(sites.exists, 0.0, costs.of_new_charger(sites.charger_capital))
     surcharge = _peak_surcharge(model, problem, start, charger_cost, jobs)
+    # The part of a charger's cost that the surcharge does not pass on is borne by its station.
     unallotted = np.maximum(charger_cost - surcharge.per_h * (surcharge.to_h - surcharge.from_h), 0)
 
     evs = len(problem.evs)
@@ -76,9 +78,9 @@ def lower_bound(
     solution = bound_location(
         relaxed, start=start, steps=steps, time_limit_s=time_limit_s, jobs=jobs
     )
-    budget_worth = multiplier * problem.limits.budget if multiplier > 0 else 0.0
+    budget_term = multiplier * problem.limits.budget if multiplier > 0 else 0.0
     upkeep = float(costs.of_upkeep(every.existing_chargers.sum()))
-    return solution.lower_bound / days + upkeep - budget_worth, spread(solution.open, kept) > 0
+    return solution.lower_bound / days + upkeep - budget_term, spread(solution.open, kept) > 0
 
 
 def _most_new(problem: IntegratedProblem, budget: float) -> int | None:
@@ -96,7 +98,9 @@ def _peak_surcharge(
     charger_cost: Floats,
     jobs: int,
 ) -> Surcharge:
-    # Charging at the peak must not cost more an hour than waiting, or an EV could dodge the price.
+    # The surcharge for an hour must not exceed the value of time, or an EV would do better to wait.
+    # So dear chargers get a longer window, over which their whole cost can be spread.
+    """The chargers' daily cost, as a surcharge on each hour of charging in the busiest window."""
     length_h = np.clip(charger_cost.max(initial=0) / model.value_of_time, _PEAK_H, 24)
     bins = int(np.ceil(length_h * _BINS_AN_HOUR))
     length_h = bins / _BINS_AN_HOUR
@@ -110,7 +114,8 @@ def _peak_surcharge(
     in_window_h = np.convolve(work_h, np.ones(bins), "valid")
     from_h = float(in_window_h.argmax()) / _BINS_AN_HOUR
 
-    # Where stations are quiet, their least number of chargers says more than their load does.
+    # Where stations are quiet, charging each for its fewest chargers gives a better bound than
+    # charging for its load, so there is no surcharge.
     busy = in_window_h.max() / length_h > problem.sites.min_chargers[start].sum()
     per_h = np.minimum(charger_cost / length_h, model.value_of_time) * busy
     return Surcharge(per_h, from_h, from_h + length_h)

@@ -31,14 +31,18 @@ _Change = dict[int, int]  # chargers by site
 
 
 class _Simulated(NamedTuple):
+    """What one plan costs over the planning days, and what each EV does under it."""
+
     cost: float
-    # By EV: the place on its list that it takes, its pool, and its part of the cost.
+    # For each EV: the rank of its choice among its options, its pool, and its part of the cost.
     rank: Indices
     pool: Indices
     ev_cost: Floats
 
 
 class InformedSearch:
+    """A local search that takes each change that pays, within a fixed number of simulations."""
+
     def __init__(
         self, model: ChargingModel, problem: IntegratedProblem, chargers: Indices, jobs: int
     ) -> None:
@@ -75,13 +79,14 @@ class InformedSearch:
         return self._problem.limits.allow(self._problem.sites, plan)
 
     def _neighbours(self) -> Iterator[Indices]:
-        """The likeliest gains first. Each is made from the best plan at that moment."""
+        """Plans to try, the likeliest gains first. Each is made from the best plan at the time."""
         for markup in _MARKUPS:
             yield self._days.resize(self.chargers, self._best.rank, markup, self._jobs)
         for changes in self._changes():
             before = self.chargers
             for batch in self._far_apart([each for each in changes if self._fits(each)]):
-                # Leave out those whose sites have changed since, or are in another of the batch.
+                # Skip a change if one of its sites has changed since the list was made, or belongs
+                # to an earlier change of this batch.
                 taken, fresh = set(np.flatnonzero(before != self.chargers).tolist()), []
                 for change in batch:
                     if taken.isdisjoint(change):
@@ -90,6 +95,7 @@ class InformedSearch:
                 yield self._with_paying(fresh) if len(fresh) > 1 else _with(self.chargers, fresh)
 
     def _changes(self) -> Iterator[list[_Change]]:
+        """Lists of changes, each of one kind: resize, close, swap or add a site, move a charger."""
         sites = self._problem.sites
         for step in (-1, 1):
             yield [{site: self.chargers[site] + step} for site in self._open()]
@@ -121,7 +127,11 @@ class InformedSearch:
         )
 
     def _far_apart(self, changes: list[_Change]) -> list[list[_Change]]:
-        """Deals each change to the batch whose nearest member is farthest from it."""
+        """Group the changes into batches, each to be tried in one simulation.
+
+        A change joins the batch whose nearest member is farthest from it, so that their effects can
+        be told apart.
+        """
         width = np.count_nonzero(self.chargers) // _STATIONS_PER_CHANGE
         if width < 2:
             return [[change] for change in changes]
@@ -135,11 +145,15 @@ class InformedSearch:
         return batches
 
     def _with_paying(self, changes: list[_Change]) -> Indices:
-        """The best plan with those changes that seem to pay, as far as the limits allow."""
+        """Simulate the changes together, and return the best plan with those that seem to pay.
+
+        Each pool's change in drivers' cost is credited to the nearest change. Those that save more
+        than they cost are made, the best first, as far as the limits allow.
+        """
         sites, pools = self._problem.sites, self._model.pools
         plan = _with(self.chargers, changes)
         after = self._simulate(plan)
-        # An EV belongs to the station that it used, or else to the one that it uses now.
+        # An EV counts at the pool that it used before, or at its new one if it was unserved.
         pool = np.where(self._best.pool < 0, after.pool, self._best.pool)
         by_pool = np.bincount(pool + 1, after.ev_cost - self._best.ev_cost, pools.model.sites + 1)
         changed = [site for change in changes for site in change]
@@ -160,7 +174,7 @@ class InformedSearch:
         return [int(site) for site in np.flatnonzero(self.chargers)]
 
     def _closed(self) -> list[int]:
-        """The cheapest of each pool, whatever their caps."""
+        """The closed sites that no other of their pool undercuts in price, whatever their caps."""
         closed = self.chargers == 0
         sites, pool_of = self._problem.sites.take(closed), self._model.pools.pool_of[closed]
         kept = undominated(sites, pool_of, sites.charger_capital, np.ones(len(sites), bool))

@@ -23,8 +23,9 @@ def resize_on_resampled_days(
 ) -> tuple[Indices, float]:
     """Return the chargers, and what they add to the cost of the planning days themselves.
 
-    Sampled days are alike, so dealing their EVs out afresh gives days that are just as likely, with
-    other bursts. The mean wait over many resamples has the same expectation and far less noise.
+    The sampled days come from one distribution, so assigning their EVs to days at random gives days
+    that are just as likely, with other bursts. The mean wait over many such resamples has the same
+    expectation and far less noise.
     """
     built = chargers > 0
     sites, days = problem.sites.take(built), problem.days
@@ -44,6 +45,7 @@ def resize_on_resampled_days(
     chargers_cost: Floats = np.array(spent, dtype=np.float64).T
 
     day = np.repeat(np.arange(days, dtype=np.int32), np.diff(problem.day_start))
+    # Each pool on each day is numbered as a site of its own, so that one call simulates them all.
     by_day = replace(visits, site=np.where(visits.site < 0, -1, day * count + visits.site))
     drawn_h = total_waits_h(by_day, np.tile(counts, (days, 1)), jobs)
     drawn_h = drawn_h.reshape(days, *counts.shape).sum(axis=0)

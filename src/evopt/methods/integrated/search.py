@@ -19,7 +19,8 @@ from evopt.methods.integrated.covering import covering_start
 from evopt.methods.integrated.informed import InformedSearch
 from evopt.methods.integrated.resizing import resize_on_resampled_days
 
-# Every set of sites is priced while sets x EVs stays under this, up to a number of sites.
+# Every set of sites is evaluated if sets x EVs is within the first figure, and the candidates are
+# no more than the second.
 _EXHAUSTIVE_WORK = 4_000_000
 _EXHAUSTIVE_SITES = 14
 _COVERING_ROUNDS = 3
@@ -27,6 +28,8 @@ _COVERING_ROUNDS = 3
 
 @dataclass(frozen=True)
 class IntegratedPlan:
+    """The chargers that the integrated search chose, their mean daily cost, and a bound on it."""
+
     chargers: Indices  # by site
     cost: float  # above the problem's infeasibility penalty if it misses a target
     lower_bound: float
@@ -36,13 +39,15 @@ class IntegratedPlan:
 
 
 class _Searched(NamedTuple):
+    """Names the values that the C++ search returns."""
+
     chargers: Indices
     cost: float
     capital_multiplier: float
-    bound: float  # 0 unless every set of sites was priced
+    bound: float  # 0 unless every set of sites was evaluated
     timed_out: bool
     history: Floats
-    pool_of_ev: Indices  # or empty
+    pool_of_ev: Indices  # -1 if unserved; empty if the search did not keep it
 
 
 def solve_integrated(
@@ -75,7 +80,8 @@ def solve_integrated(
         )
 
     bound, relaxed = bound_at(daily_share, start)
-    # The relaxation knows nothing of queues, and so cannot choose between powers.
+    # The bound's sites are the start, unless some parcel offers a choice of powers. The relaxation
+    # knows nothing of queues, and so cannot make that choice.
     has_choices = len(np.unique(sites.parcel)) < len(sites)
     found = _search(model, problem, start if has_choices else relaxed, deadline, jobs)
     chargers, cost, capital_multiplier, searched_bound, timed_out, history, pool_of_ev = found
@@ -86,7 +92,8 @@ def solve_integrated(
     if searched_bound and choice == "nearest":
         bound = max(bound, searched_bound)
     elif capital_multiplier > daily_share and cost < problem.infeasibility_penalty:
-        # The relaxation buys few chargers, so a lower price than the plan's keeps its budget.
+        # The relaxation buys fewer chargers than the plan, so a lower multiplier than the plan's is
+        # enough to keep it within the budget.
         lower_multiplier = math.sqrt(capital_multiplier * daily_share)
         bound = max(bound, bound_at(lower_multiplier, chargers > 0)[0])
 
@@ -124,7 +131,8 @@ def _search(
 
     if not (limits.asked_covers or limits.capital_share):
         return search_from(start)
-    # Each site's cost in the cover is right only near the plan that it was worked out from.
+    # The set cover's costs are right only near the plan that they were worked out from. So it is
+    # solved again around each better plan, for as long as that helps.
     best = search_from(tried := covering(start))
     for _ in range(_COVERING_ROUNDS - 1 if limits.asked_covers else 0):
         if best.bound or best.timed_out or best.cost > problem.infeasibility_penalty:
