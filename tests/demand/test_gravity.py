@@ -63,3 +63,26 @@ def test_the_default_trip_rate_is_the_surveys(data_dir):
     assert DemandSettings.model_fields["trips_per_resident"].default == round(
         a_weekday / 305_560_925, 1
     )
+
+
+def two_zones(minutes, period_of_hour):
+    """A thousand trips leave each."""
+    time_h = np.array(minutes) / 60
+    skims = Skims(time_h, 30 * time_h, np.array(period_of_hour, "i4"))
+    return square(estimate_trips(np.full(2, 1000.0), skims, None), 2)
+
+
+def table_of_two(within_min, between_min):
+    """Equal zones have equal factors, so the deterrence alone divides their trips."""
+    within, between = (np.exp(-0.03 * t) / t**2 for t in (within_min, between_min))
+    return 1000 * np.array([[within, between], [between, within]]) / (within + between)
+
+
+def test_a_pair_is_deterred_by_the_mean_of_its_times_there_and_back():
+    found = two_zones([[[6, 8], [20, 6]]], [0] * 24)
+    assert found == pytest.approx(table_of_two(6, (8 + 20) / 2), rel=1e-3)
+
+
+def test_the_times_are_those_of_noon():
+    found = two_zones([[[6, 30], [30, 6]], [[6, 9], [9, 6]]], [0] * 12 + [1] + [0] * 11)
+    assert found == pytest.approx(table_of_two(6, 9), rel=1e-3)

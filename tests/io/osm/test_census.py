@@ -102,6 +102,20 @@ def test_jobs_by_block_are_summed_to_tracts(folder):
     assert initialised(folder)[0].jobs.tolist() == [12, 9]
 
 
+@pytest.mark.parametrize("spelt", [str, int])
+def test_people_and_jobs_by_block_are_summed_to_block_groups(folder, spelt):
+    """Both groups are in one tract, so only the twelfth digit parts them."""
+    groups = ["060014001001", "060014001002"]
+    write_layer(folder / "groups.zip", boxes([(0, 0, 2, 1), (2, 0, 4, 1)]), GEOID=groups)
+    blocks = [spelt(group + block) for group in groups for block in ("000", "017")]
+    people = pd.DataFrame({"GEOID": blocks, "population": [10, 20, 30, 40]})
+    jobs = pd.DataFrame({"w_geocode": blocks[1:], "C000": [5, 7, 9]})
+    settings = {"zones.shapes": folder / "groups.zip", "zones.jobs": jobs}
+    zones = read(folder / "town.osm", people, settings)[0].inputs.zones
+    assert zones.ids.tolist() == groups
+    assert (zones.population.tolist(), zones.jobs.tolist()) == ([10 + 20, 30 + 40], [5, 7 + 9])
+
+
 def test_a_grid_in_a_projected_system(folder):
     write_layer(folder / "grid.gpkg", SHAPES, "EPSG:26917", GRD_ID=list("abcdefgh"), T=PEOPLE)
     zones, _ = initialised(folder)

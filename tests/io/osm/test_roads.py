@@ -106,6 +106,28 @@ def test_only_junctions_and_changes_of_road_remain_nodes(tmp_path):
     assert sorted(network.capacity_per_h[roads]) == [600, 600, 2700, 2700]
 
 
+@pytest.mark.parametrize(
+    ("tags", "there", "back"),
+    [
+        ({"lanes": "4"}, [2], [2]),
+        ({"lanes": "4", "oneway": "yes"}, [4], []),
+        ({"lanes": "3", "oneway": "-1"}, [], [3]),
+        ({"lanes": "2", "junction": "roundabout"}, [2], []),
+        ({"lanes": "3", "lanes:forward": "2", "lanes:backward": "1"}, [2], [1]),
+        ({"lanes": "1"}, [1], [1]),
+    ],
+)
+def test_a_roads_lanes_are_shared_by_the_directions_that_it_runs_in(tmp_path, tags, there, back):
+    town = two_routes(highway="primary", **tags)
+    network = read(town.write(tmp_path / "a.osm"), ENDS)[0].inputs.network
+    # A primary road's lane carries 900 an hour, and the street's 600.
+    primary = network.passable[network.from_node] & network.passable[network.to_node]
+    primary &= network.capacity_per_h != 600
+    for start, lanes in ((A, there), (B, back)):
+        leaving = primary & (network.node_ids[network.from_node] == town.nodes[start])
+        assert (network.capacity_per_h[leaving] / 900).tolist() == lanes
+
+
 def test_what_is_left_out_is_said(tmp_path):
     town = two_routes(maxspeed="brisk").street((5, 5), (6, 5)).street(B, (2, 0), oneway="yes")
     town.street(A, (-1, 0)).street(A, (0, -1), highway="steps").street(B, (1, -1), access="no")

@@ -86,6 +86,30 @@ def test_merged_zones_are_compact_and_keep_every_count(tmp_path):
     assert shuffled.inputs.zones.parts.zone.tolist() == zones.parts.zone.tolist()
 
 
+def test_a_merged_zones_shares_are_means_over_its_people(tmp_path):
+    table = zones_at(
+        [(0, 0), (0.1, 0), (0.2, 0), (2, 2)],
+        population=[6000, 3000, 1000, 10_000],
+        single_family=[0.1, 0.5, 0.9, 0.3],
+        home_plug=[0.2, 0.8, None, 0.7],
+    )
+    settings = {"zones.merge_to": 2, "demand.model": "drivers"}
+    zones = read(Map().grid(3).write(tmp_path / "a.osm"), table, settings)[0].inputs.zones
+    assert zones.population.tolist() == [10_000, 10_000]
+    # Each area counts one person more, so that empty ones have a mean too.
+    assert zones.single_family == pytest.approx([(600 + 1500 + 900) / 10_000, 0.3], abs=1e-3)
+    assert zones.home_plug == pytest.approx([(1200 + 2400) / 9000, 0.7], abs=1e-3)
+
+
+def test_a_merged_zone_has_priority_if_half_of_it_does(tmp_path):
+    points = [(0, 0), (0.1, 0), (2, 2), (1.9, 2), (1.8, 2)]
+    table = zones_at(points, priority=[1, 0, 1, 0, 0])
+    path = Map().grid(3).write(tmp_path / "a.osm")
+    zones = read(path, table, {"zones.merge_to": 2})[0].inputs.zones
+    assert zones.parts.zone.tolist() == [0, 0, 1, 1, 1]
+    assert zones.priority.tolist() == [True, False]
+
+
 def test_no_merged_zone_spans_a_river(tmp_path):
     points = [(0.2 * x, y) for x in range(15) for y in (0, 0.5)]
     path = two_banks().write(tmp_path / "a.osm")
