@@ -9,6 +9,7 @@ import pytest
 import evopt
 from evopt.evaluation.stress import _misplaced
 from tests.town import IDS, assert_same_plan, town
+from tests.villages import villages
 
 PROPOSAL = pd.DataFrame({"site": [IDS[0], IDS[6], IDS[9], IDS[15]], "chargers": [2, 6, 7, 5]})
 SETTINGS = {"demand.ev_share": 0.2, "evaluation.days": 20}
@@ -97,3 +98,32 @@ def test_a_list_of_evs_can_be_stressed():
     assert table.evs_charging[:3].tolist() == pytest.approx(
         np.array([1, 1.25, 0.75]) * len(evs), abs=1
     )
+
+
+CROWDS = {"a": 3, "b": 8, "c": 1, "d": 6, "e": 10, "f": 2, "g": 9, "h": 4, "i": 7, "j": 5}
+
+
+def stressed_villages(settings):
+    """Each has one charger, and its crowd comes all at once."""
+    sites = pd.DataFrame({"site": list(CROWDS), "zone": range(1, 11)})
+    departures_h = [[8.0] * crowd for crowd in CROWDS.values()]
+    scenario = villages(departures_h, {"evaluation.stress": True} | settings, sites=sites)
+    return evopt.evaluate(scenario, sites[["site"]].assign(chargers=1)).stress.set_index("case")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_five_longest_queues_are_named_among_the_stations_that_still_work(seed):
+    table = stressed_villages({"seed": seed})
+    assert table.first_to_fail["as planned"] == "e; g; b; i; d"
+    assert table.stations_failing["as planned"] == 9
+
+    # One charger of the ten is out, and the number of EVs that it strands tells which.
+    out = table.loc["chargers out"]
+    queuing = [site for site in "egbidjhaf" if CROWDS[site] != out.evs_unserved]
+    assert out.evs_unserved in CROWDS.values()
+    assert (out.first_to_fail, out.stations_failing) == ("; ".join(queuing[:5]), len(queuing))
+
+
+def test_every_case_pays_the_upkeep_of_every_charger():
+    free, dear = (stressed_villages({"costs.upkeep": upkeep}) for upkeep in (0, 730))
+    assert (dear.cost_total - free.cost_total).tolist() == pytest.approx([10 * 730 / 365] * 6)
