@@ -8,6 +8,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import evopt
 from tests.town import IDS, OD, TIME_MIN, assert_same_plan, town
+from tests.villages import villages
 
 PEOPLE = np.random.default_rng(4).integers(100, 2000, len(IDS))
 PRIORITY = IDS[:2]
@@ -141,6 +142,27 @@ def test_a_wait_is_refused_with_one_that_can_be_met_and_the_limit(limit):
     best = float(re.search(r"found is ([\d.]+) minutes", text)[1])
     plan = planned({"p95_wait_min": best}, limit, sites=sites)
     assert best / 3 < plan.summary["targets"]["p95_wait_min"]["reached"] <= best
+
+
+def with_a_pair_that_must_queue(others):
+    """The pair's village has room for one charger. In the other, EVs come an hour apart."""
+    sites = pd.DataFrame({"zone": [1, 2], "max_chargers": 1})
+    settings = {"targets.p95_wait_min": 5, "costs.unserved": 500}
+    return villages([np.arange(others), [8, 8]], settings, sites=sites)
+
+
+def test_a_wait_may_be_met_by_turning_away_a_tenth_of_the_drivers():
+    plan = evopt.plan(with_a_pair_that_must_queue(others=18))
+    assert plan.stations.zone.tolist() == [1]
+    assert (plan.summary["evs_unserved"], plan.summary["without_targets"]["stations"]) == (2, 2)
+
+
+def test_a_wait_is_not_met_by_turning_away_more_than_a_tenth():
+    with pytest.raises(evopt.InputError, match="without turning drivers away") as error:
+        evopt.plan(with_a_pair_that_must_queue(others=17))
+    # The pair waits 0 and 42 minutes.
+    best = float(re.search(r"found is ([\d.]+) minutes", str(error.value))[1])
+    assert best == pytest.approx(0.95 * 42, abs=0.11)
 
 
 @pytest.mark.parametrize(
