@@ -147,6 +147,18 @@ def test_ledger(case):
     assert_same_table(case.plan.ledger, hand.ledger_table(case.fresh))
 
 
+def test_each_month_is_billed_for_its_own_peak():
+    scenario = scenario_for("given", **{"demand.ev_share": 0.05, "evaluation.days": 60})
+    chargers, days = PROPOSALS["given"], instance_of(scenario).days
+    fresh = [DayByHand(*drawn(days.fresh(number)), chargers) for number in range(60)]
+    first, second = (
+        np.array(hand.ledger_table(month)["billed_kw"]) for month in (fresh[:30], fresh[30:])
+    )
+    assert np.abs(first - second).max() > 1
+    plan = evopt.evaluate(scenario, pd.DataFrame(chargers.items(), columns=["site", "chargers"]))
+    assert plan.ledger.billed_kw.to_numpy() == pytest.approx((first + second) / 2)
+
+
 def test_summary(case):
     summary = {key[1:]: value for key, value in dotted(case.plan.summary).items()}
     expected = hand.summary(case.days[0], case.fresh, case.unbuilt)
@@ -204,8 +216,10 @@ def test_sizing_curves(case):
         costs = {name: cost if np.isfinite(cost) else np.nan for name, cost in costs.items()}
         assert row == pytest.approx({"site": site.site, "chargers": count, **costs}, nan_ok=True)
     for site, chargers in case.chargers.items():
-        counts = curves.chargers[curves.site == site].tolist()
-        assert counts == [z for z in range(chargers - 7, chargers + 8) if z > 0] or chargers > 15
+        # There are seven steps each way, which are one charger longer for each fifteen.
+        step = 1 + (chargers - 1) // 15
+        around = range(chargers - 7 * step, chargers + 7 * step + 1, step)
+        assert curves.chargers[curves.site == site].tolist() == [z for z in around if z > 0]
 
 
 def test_the_map_counts_evs_by_origin(case):
@@ -316,6 +330,17 @@ def one_station(depart_h, chargers):
         overrides={"charger.power_kw": 50, "charger.time_factor": 1},
     )
     return evopt.evaluate(scenario, pd.DataFrame({"zone": [1], "chargers": chargers}))
+
+
+@pytest.mark.parametrize(
+    ("chargers", "fewest", "most", "step"),
+    [(3, 1, 10, 1), (15, 8, 22, 1), (16, 2, 30, 2), (30, 16, 44, 2), (31, 10, 52, 3)],
+)
+def test_a_larger_stations_sizing_curve_takes_longer_steps(chargers, fewest, most, step):
+    curve = one_station([8.0], chargers)._results.sizing_curves
+    assert curve.chargers.tolist() == list(range(fewest, most + 1, step))
+    # A lone EV never waits, which leaves the chargers' price over ten years.
+    assert curve.simulated.tolist() == pytest.approx((curve.chargers * 33_750 / 3650).tolist())
 
 
 def test_a_queue_passes_midnight():
