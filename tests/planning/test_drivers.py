@@ -1,5 +1,7 @@
 """Whole plans under demand.model = "drivers"."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,6 +78,39 @@ def test_a_table_of_some_hours_is_scaled_to_the_day():
     peak = evopt.sample_demand(town(DRIVERS | {"demand.hours": [7, 8]}))
     assert "9.6% of a day" in peak.summary["warnings"][0]
     assert peak.summary["ev_trips"] == pytest.approx(0.06 * OD.sum() / 0.096, rel=0.02)
+
+
+def visitors(settings):
+    zones = pd.DataFrame({"zone": IDS, "external": np.arange(len(IDS)) == 0})
+    told = " ".join(evopt.check(town(DRIVERS | settings, zones=zones)).assumptions)
+    return int(re.search(r"([\d,]+) visitors a day", told)[1].replace(",", ""))
+
+
+def test_the_visitors_of_a_table_of_some_hours_are_scaled_to_the_day():
+    assert visitors({}) == round(0.06 * OD[0].sum())
+    assert visitors({"demand.hours": [7, 8]}) == pytest.approx(0.06 * OD[0].sum() / 0.096, rel=0.01)
+
+
+def test_visitors_are_electric_as_often_as_the_registered_evs_make_residents():
+    # Seven in ten of them drive, and make 2.9 trips each.
+    share = 5000 * 0.7 * 2.9 / OD[1:].sum()
+    assert visitors({"drivers.registered": 5000}) == pytest.approx(share * OD[0].sum(), rel=0.02)
+
+
+def test_the_zones_evs_share_out_listed_people_however_many_each_zone_lists():
+    """All drive the same day within their own zone, so stops are in proportion to vehicles."""
+    home = np.repeat([1, 1, 1, 1, 2], 2)
+    trips = pd.DataFrame({"person_id": np.arange(10) // 2, "origin": home, "destination": home})
+    scenario = evopt.Scenario.from_tables(
+        time_min=np.full((2, 2), 60),
+        distance_mi=np.full((2, 2), 30),
+        trips=trips.assign(depart=[8, 17] * 5, purpose=["shop", "home"] * 5),
+        zones=pd.DataFrame({"zone": [1, 2], "evs": [100, 300], "home_plug": 0}),
+        overrides=DRIVERS | {"demand.daily_trips": 300_000},
+    )
+    stops = evopt.sample_demand(scenario).evs
+    assert len(stops) > 3000
+    assert (stops.origin == 1).mean() == pytest.approx(100 / 400, abs=0.03)
 
 
 def test_visitors_and_long_trips_are_served_along_the_road():
@@ -189,6 +224,30 @@ def test_a_fit_is_reported_and_its_written_scenario_repeats_it(tmp_path):
     # The fitted values are settings like any other.
     copied = evopt.plan(town(QUICK | fit["fitted"] | {"drivers.registered": 20_000})).evs
     assert copied.charge_min.mean() == pytest.approx(evs.charge_min.mean())
+
+
+def test_a_fit_allows_for_a_stated_time_factor():
+    settings = {"drivers.sessions": log_of(20, 40), "charger.time_factor": 1.5}
+    scenario = town(DRIVERS | settings | {"drivers.registered": 20_000})
+    plan = evopt.evaluate(scenario, pd.DataFrame({"zone": IDS, "chargers": 9}))
+    assert plan.summary["evaluation"]["sessions"]["mean_min"] == pytest.approx(40, rel=0.03)
+
+
+def test_a_log_shapes_the_stops_of_the_earlier_years_too():
+    settings = DRIVERS | {"drivers.sessions": log_of(14, 25)}
+    years = [{"year": 2030, "registered": 3000}, {"year": 2035, "registered": 9000}]
+    proposal = pd.DataFrame({"zone": IDS[5::5], "chargers": 2})
+    first = evopt.evaluate(town(settings | {"years": years}), proposal).years.iloc[0]
+    alone = evopt.evaluate(town(settings | {"drivers.registered": 3000}), proposal)
+    fresh = alone.summary["evaluation"]
+    assert fresh["sessions"]["mean_kwh"] == pytest.approx(14, rel=0.1)
+    assert [
+        first.eval_evs_charging,
+        first.eval_mean_wait_min,
+        first.eval_cost_total,
+    ] == pytest.approx(
+        [fresh["evs_charging"], fresh["mean_wait_min"], fresh["daily_cost"]["total"]]
+    )
 
 
 def test_a_log_that_cannot_be_matched_gives_both_figures():
