@@ -56,6 +56,16 @@ def test_a_site_with_its_own_power_keeps_it():
     assert "gives only prices" in str(plan.summary["warnings"])
 
 
+@pytest.mark.parametrize("types", [TYPES[1:], [TYPES[1], {"power_kw": 150}]])
+def test_an_existing_station_takes_none_of_the_types(types):
+    """It states no power, so it has charger.power_kw, and grows at that power's price."""
+    existing = pd.DataFrame({"site": ["old"], "zone": IDS[5], "chargers": 1})
+    plan = evopt.plan(town({"charger.types": types}, sites=SITES[-1:], existing=existing))
+    (old,) = plan.stations[plan.stations.site == "old"].itertuples()
+    assert (old.power_kw, old.existing_chargers) == (50, 1)
+    assert old.capital == 33_750 * old.new_chargers > 0
+
+
 @pytest.mark.parametrize("model", ["integrated", "decomposed", "enumeration"])
 def test_every_model_keeps_max_kw_and_counts_upkeep(model):
     sites = SITES[1:4].assign(max_kw=[249, 200, 220], existing_chargers=[1, 0, 0])

@@ -52,6 +52,14 @@ def test_a_site_that_lies_by_another_zone_than_its_own_is_warned_of(mile, warned
     assert ("row's zone" in " ".join(plan.summary["warnings"])) == warned
 
 
+def test_access_is_measured_to_the_site_and_not_to_its_zone():
+    zones = pd.DataFrame({"zone": [1, 2], "population": [300, 100]})
+    scenario = corridor(settings={"targets.coverage_min": 25}, evs=two_evs(), zones=zones)
+    summary = evopt.evaluate(scenario, at_miles(24, chargers=2)).summary
+    assert summary["access"]["everyone"]["mean_drive_min"] == pytest.approx(0.75 * 24 + 0.25 * 36)
+    assert summary["targets"]["coverage_share"]["reached"] == 0.75
+
+
 def test_a_site_far_from_the_roads_is_told_to_give_up_its_coordinates():
     with pytest.raises(evopt.InputError, match="a zone in their place"):
         evopt.evaluate(corridor(evs=two_evs()), at_miles(99, zone=1, chargers=2))
