@@ -14,9 +14,9 @@ BUILD := $(INSTALL) --no-build-isolation --no-deps
 PACKAGE ?= .
 # Which benchmarks to run: BENCH=peers, BENCH=scale, or BENCH= for all.
 BENCH ?= not peers and not scale
-# The tests that reach the kernels most directly. Sanitizers are slow, and need each path only once.
+# The tests that reach the kernels most directly.
 KERNEL_TESTS := tests/demand tests/charging tests/location tests/methods tests/traffic \
-  --most-cases 2 -k "not (more_choice or search_alone or larger_plans)"
+  tests/evaluation/test_comparison.py
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE

@@ -2,7 +2,6 @@
 
 import os
 import signal
-from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -10,23 +9,6 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
-
-
-def pytest_addoption(parser):
-    parser.addoption("--most-cases", type=int, help="of each test, for builds that run slowly")
-
-
-def pytest_collection_modifyitems(config, items):
-    if most := config.getoption("--most-cases"):
-        cases = defaultdict(list)
-        for item in items:
-            cases[item.nodeid.partition("[")[0]].append(item)
-        # The first, the last and some evenly between, so that every parameter varies.
-        items[:] = [
-            each[at]
-            for each in cases.values()
-            for at in sorted({step * (len(each) - 1) // max(1, most - 1) for step in range(most)})
-        ]
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -40,6 +40,7 @@ nav:
       - how-to/activitysim.md
       - how-to/map-and-census.md
       - how-to/proposal.md
+      - how-to/what-if.md
       - how-to/limits.md
       - programme.md
       - how-to/sweeps.md

@@ -65,7 +65,7 @@ def main():
         assert (folder / "evopt-demo" / "report.html").is_file()
         if given.oldest:
             options = ("-q", "-p", "no:benchmark", "-p", "no:cacheprovider", "-k", "not ctrl_c")
-            run(python, "-m", "pytest", *options, "--most-cases=3", *ON_THE_OLDEST, cwd=ROOT)
+            run(python, "-m", "pytest", *options, *ON_THE_OLDEST, cwd=ROOT)
 
 
 main()

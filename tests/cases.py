@@ -5,7 +5,7 @@ import pandas as pd
 import tomli_w
 
 import evopt
-from evopt.planning.prepare.area import read_area
+from evopt.planning.study import steps_of
 
 
 def _write(path, **tables):
@@ -40,9 +40,25 @@ def write_lima(data_dir, folder):
     )
 
 
+def write_chicago_2023(data_dir, folder):
+    """150,000 EVs whose drivers avoid queues, among the 144 stations of November 2023."""
+    roads, city = data_dir / "dialects" / "dtalite-chicago", data_dir / "chicago-2023"
+    return _write(
+        folder / "chicago-2023.toml",
+        network={"path": str(roads), "length_unit": "mi", "speed_unit": "mph", "crs": "EPSG:4326"},
+        demand={"od": str(roads / "demand.csv"), "model": "drivers", "daily_trips": 18_000_000},
+        drivers={"registered": 150_000},
+        zones={"path": str(city / "zones.csv")},
+        sites={"existing": str(city / "stations.csv"), "snap": "road"},
+        evaluation={"choice": "informed"},
+        charger={},
+        plan={},
+    )
+
+
 def estimated(scenario):
     """The same scenario, with each zone's departures as its people and arrivals as its jobs."""
-    inputs = read_area(scenario, 1).inputs
+    inputs = steps_of(evopt.Study(scenario, jobs=1)).area().inputs
     trips, zones = inputs.trips, inputs.zones.ids
     people, jobs = (
         np.bincount(e, trips.count, len(zones)) for e in (trips.origin, trips.destination)

@@ -10,7 +10,9 @@ import sys
 import tomllib
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 import evopt
 from evopt import Scenario
@@ -73,6 +75,17 @@ def test_python_example(code, workplace):
     subprocess.run([sys.executable, "-c", code], cwd=workplace, check=True)
 
 
+def test_the_notebook_runs_and_shows_a_plan_and_two_comparisons(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "study.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    pages = [
+        output.data["text/html"] for output in outputs if "text/html" in output.get("data", {})
+    ]
+    assert sum("New capital" in page for page in pages) == 3
+    assert sum("at 95%" in page for page in pages) == 2
+
+
 @NEEDS_BASH
 @pytest.mark.parametrize("code", blocks("sh"))
 def test_shell_example(code, workplace, request):
@@ -120,6 +133,10 @@ def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
     assert [path for path in paths if f"({path})" not in readme] == []
+
+
+def test_the_citation_is_of_this_release():
+    assert f"\nversion: {evopt.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_the_api_page_lists_every_public_name():

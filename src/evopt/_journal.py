@@ -16,6 +16,8 @@ LOGGER_NAME = "evopt"
 
 @dataclass
 class Journal:
+    """What one run has said and how long its stages took, for its summary."""
+
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)

@@ -11,6 +11,8 @@ from typer.testing import CliRunner
 
 from evopt.cli import arguments
 from evopt.cli.commands import app
+from evopt.data.results import MANIFEST
+from evopt.output.result_files import COMPARISON_FILES
 from tests.town import write_town
 
 
@@ -196,3 +198,35 @@ def test_ctrl_c_stops_a_stage_and_writes_nothing(toml, tmp_path, stage, settings
         assert process.wait(timeout=2) == 130
         assert "Traceback" not in process.stderr.read()
     assert not (tmp_path / "out" / "summary.json").exists()
+
+
+def test_a_plan_is_changed_and_compared_with_what_it_was(toml, tmp_path):
+    first, second, out = (tmp_path / name for name in ("first", "second", "compared"))
+    evopt("plan", toml, "-o", first, "--no-report")
+    stations = pd.read_csv(first / "stations.csv")
+    lost = stations.site[0]
+    stations[1:].to_csv(keep := tmp_path / "keep.csv", index=False)
+    shown = evopt("plan", toml, "-o", second, "--keep", keep, "--exclude", lost).stdout
+    assert f"Nothing is built at site {lost}" in shown
+    assert "The plan keeps" in (second / "report.html").read_text(encoding="utf-8")
+
+    tables = first / "stations.csv", second / "stations.csv"
+    shown = evopt("compare", toml, *tables, "-o", out).stdout
+    assert sorted(contents(out)) == sorted([MANIFEST, "scenario.toml", *COMPARISON_FILES])
+    summary, *plans = (json.loads(contents(at)["summary.json"]) for at in (out, first, second))
+    before, after = (plan["evaluation"]["daily_cost"]["total"] for plan in plans)
+    assert summary["cost_change"] == pytest.approx(after - before)
+    assert f"${before:,.0f} to ${after:,.0f} a day" in shown
+    changes = pd.read_csv(out / "stations.csv", index_col="site").change
+    assert changes[lost] == "closed"
+    assert set(changes[stations.site[1:]]) == {"same"}
+
+
+def test_neither_a_comparison_nor_a_plan_overwrites_its_tables(toml, tmp_path):
+    evopt("plan", toml, "-o", tmp_path / "plan", "--no-report")
+    stations, earlier = tmp_path / "plan" / "stations.csv", contents(tmp_path / "plan")
+    for words in (("compare", toml, stations, stations), ("plan", toml, "--keep", stations)):
+        refusal = evopt(*words, "-o", tmp_path / "plan", status=2).stderr
+        assert "Choose another output folder" in refusal
+        assert "Drawing" not in refusal
+    assert contents(tmp_path / "plan") == earlier

@@ -91,3 +91,16 @@ def test_a_site_is_set_aside_only_for_a_uncapped_one_that_costs_no_more(seed):
         rivals = kept & uncapped & (pool == pool[site]) & (np.arange(30) != site)
         undercut = np.any(np.all(prices[rivals] <= prices[site], axis=1))
         assert kept[site] == (sites.exists[site] or not undercut)
+
+
+@pytest.mark.parametrize(
+    ("candidates", "stops", "is_proven"),
+    [(14, 244, True), (14, 245, False), (15, 100, False), (10, 3900, True), (11, 3900, False)],
+)
+def test_a_plan_is_proven_only_where_the_manual_says(candidates, stops, is_proven):
+    rng = np.random.default_rng(0)
+    ends = {end: rng.choice(IDS, stops) for end in ("origin", "destination")}
+    evs = pd.DataFrame(ends | {"depart_h": rng.uniform(6, 20, stops), "initial_soc": 0.3})
+    sites = pd.DataFrame({"zone": IDS[:candidates]})
+    scenario = town({"evaluation.days": 0}, evs=evs.assign(desired_soc=0.4), sites=sites)
+    assert (evopt.plan(scenario).summary["objective"]["gap"] == 0) == is_proven

@@ -3,7 +3,7 @@
 import pytest
 
 import evopt
-from evopt.report import comparison
+from evopt.report import sweep
 from evopt.report.page import render
 from tests import made_up
 from tests.report.reading import visible_text
@@ -90,7 +90,7 @@ def test_an_empty_plan(open_report, xy):
 
 def test_a_comparison(open_report):
     vary = {"plan.budget": [2e7, None, 5e6], "demand.weight": [made_up.MARKUP, "plain"]}
-    page = open_report(comparison.render(*made_up.sweep(vary, failing=[0])), width=360)
+    page = open_report(sweep.render(*made_up.sweep(vary, failing=[0])), width=360)
     assert page.evaluate(FITS)
     page.get_by_role("button", name="Budget").click()
     assert column(page, 1)[::2] == ["5,000,000", "20,000,000", "not set"]

@@ -60,7 +60,7 @@ struct IntegratedProblem : replay::Sites {
             "the days do not cover the EVs");
     Sites::check(model.sites());
     require(costs.daily_share > 0 && costs.unserved >= 0 && costs.daily_upkeep >= 0,
-            "a price is negative");
+            "a cost is negative, or capital is free");
     limits.check(sites(), model.sites());
     for (std::size_t site = 0; site < sites(); ++site) {
       require(!exists(site) || capital(site, min_chargers[site]) == 0,

@@ -20,6 +20,8 @@ REASONS = ("no site in reach", "one charge is not enough", "no open station")
 
 @dataclass(frozen=True)
 class Outcome:
+    """What happened to each EV on one day at some stations."""
+
     day: Day
     visits: Visits  # `site` counts the open stations
     wait_h: Floats  # by EV
@@ -34,6 +36,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Stations:
+    """The sites that have chargers, with all that it takes to replay a day at them."""
+
     sites: Sites
     chargers: Indices
     model: ChargingModel  # of `sites`

@@ -36,6 +36,8 @@ NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")
 
 
 class Size(StrEnum):
+    """The generated cities that `evopt demo` offers."""
+
     small = "small"
     medium = "medium"
     large = "large"

@@ -71,6 +71,8 @@ class DayPatterns:
 
 @dataclass(frozen=True)
 class Population:
+    """A region's EVs: where they live, the days that they drive, and who has a plug at home."""
+
     skims: Skims
     sites: SiteSkims | None  # at free flow, where any is on the road
     days: DayPatterns

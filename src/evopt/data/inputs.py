@@ -17,6 +17,8 @@ from evopt.data.travel import Detectors, Evs, Trips
 
 @dataclass(frozen=True)
 class Inputs:
+    """A scenario's files as arrays, with ids turned into positions and units into evopt's own."""
+
     zones: Zones
     sites: SiteTable
     network: Network | None  # exactly one of network and skims

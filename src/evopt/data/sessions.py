@@ -22,6 +22,8 @@ EV_WATTS_BY_ARRIVE_SOC = (7.0, 14.0, 17.1, 16.2, 14.3, 11.8, 8.5, 5.4, 3.3, 2.4)
 
 @dataclass(frozen=True)
 class SessionLog:
+    """A user's log of real fast charges, reduced to the figures that drivers are fitted to."""
+
     sessions: int
     mean_kwh: float
     mean_min: float

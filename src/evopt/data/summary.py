@@ -8,12 +8,16 @@ LONG_WAIT_MIN = 10
 
 
 class Capital(TypedDict):
+    """New spending, by what it buys."""
+
     stations: float
     chargers: float
     total: float
 
 
 class DailyCost(TypedDict):
+    """The whole cost of a day, by part."""
+
     stations: float
     chargers: float
     charging: float
@@ -25,6 +29,8 @@ class DailyCost(TypedDict):
 
 
 class Minutes(TypedDict):
+    """The time that a stop adds for the mean driver who is served."""
+
     charging: float
     detour: float
     queue: float
@@ -32,6 +38,8 @@ class Minutes(TypedDict):
 
 
 class SessionFigures(TypedDict):
+    """The mean charging session, and its part in all the energy that is driven."""
+
     mean_kwh: float
     mean_min: float
     mean_arrive_soc: float
@@ -42,6 +50,8 @@ class SessionFigures(TypedDict):
 
 
 class CalibrationFigures(TypedDict):
+    """The settings that were fitted to a log of sessions, and the log's own figures."""
+
     fitted: dict[str, float]
     log_sessions: int
     log_mean_kwh: float
@@ -63,6 +73,8 @@ class DayFigures(TypedDict):
 
 
 class EvaluationFigures(DayFigures):
+    """How some stations do on the fresh days."""
+
     days: int
     fresh_days: bool
     choice: str
@@ -75,6 +87,8 @@ class EvaluationFigures(DayFigures):
 
 
 class LocationFigures(TypedDict):
+    """The solution of the location problem, which has no chargers or queues."""
+
     solver: str
     objective: float
     lower_bound: float
@@ -82,6 +96,8 @@ class LocationFigures(TypedDict):
 
 
 class ObjectiveFigures(TypedDict):
+    """The whole cost on the planning days, and how far from the least it can be."""
+
     days: int
     wait_source: str
     value: float
@@ -93,6 +109,8 @@ class ObjectiveFigures(TypedDict):
 
 
 class InputFigures(TypedDict):
+    """The trips as they were read, for a reader to check."""
+
     zones: int
     car_trips: float
     mean_trip_mi: float | None
@@ -101,6 +119,8 @@ class InputFigures(TypedDict):
 
 
 class TargetFigures(TypedDict):
+    """What one target asks, and what the stations reach."""
+
     asked: float | None
     reached: float | None
     met: bool
@@ -109,6 +129,8 @@ class TargetFigures(TypedDict):
 
 
 class WithoutTargets(TypedDict):
+    """The plan that there would be with no targets, which shows what they cost."""
+
     stations: int
     chargers: int
     capital: float
@@ -117,6 +139,8 @@ class WithoutTargets(TypedDict):
 
 
 class GroupFigures(TypedDict):
+    """How one group of residents is served."""
+
     share_of_residents: float
     mean_drive_min: float | None
     share_with_no_path: float | None
@@ -127,6 +151,8 @@ class GroupFigures(TypedDict):
 
 
 class LedgerFigures(TypedDict):
+    """The accounts of all stations together, for a year."""
+
     stations_paying: int
     subsidy: float
     net: float
@@ -134,17 +160,23 @@ class LedgerFigures(TypedDict):
 
 
 class DecidedSites(TypedDict):
+    """The ids of the sites that a plan was told to keep, and to build nothing at."""
+
     kept: list[int | str]
     excluded: list[int | str]
 
 
 class JournalEntries(TypedDict):
+    """What every summary ends with."""
+
     assumptions: list[str]
     warnings: list[str]
     seconds: dict[str, float]
 
 
 class Summary(DayFigures, JournalEntries):
+    """The summary of a plan or an evaluation."""
+
     format: int
     evopt_version: str
     model: str
@@ -176,6 +208,8 @@ class Summary(DayFigures, JournalEntries):
 
 
 class ComparedStations(TypedDict):
+    """The figures of one of the two sets of stations in a comparison."""
+
     stations: int
     chargers: int
     capital: float
@@ -187,6 +221,8 @@ class ComparedStations(TypedDict):
 
 
 class ComparisonSummary(JournalEntries):
+    """The summary of a comparison. Each change is after less before."""
+
     format: int
     evopt_version: str
     generated: bool
@@ -206,12 +242,16 @@ class ComparisonSummary(JournalEntries):
 
 
 class DemandSummary(JournalEntries):
+    """The summary that `evopt demand` writes."""
+
     format: int
     ev_trips: int
     evs_charging: int
 
 
 class TrafficSummary(TrafficFigures, JournalEntries):
+    """The summary that `evopt traffic` writes."""
+
     format: int
     ev_trips: int
 

@@ -20,6 +20,8 @@ def no_delays() -> Delays:
 
 
 class TrafficFigures(TypedDict):
+    """The totals of a traffic simulation, as its summary names them."""
+
     model: str
     vehicles: int
     arrived: int
@@ -35,6 +37,8 @@ class TrafficFigures(TypedDict):
 
 @dataclass(frozen=True)
 class Traffic:
+    """What a traffic model gives: travel times between zones, and the state of each link."""
+
     skims: Skims
     delay_h: Delays
     volume: Floats  # links x 24 hours
@@ -56,6 +60,8 @@ class Trajectories:
 
 @dataclass(frozen=True)
 class TravelTimes:
+    """The times and distances that EVs meet, between zones and to and from the sites."""
+
     skims: Skims
     traffic: Traffic | None = None  # of the dynamic model
     sites: SiteSkims | None = None  # where any is on the road

@@ -44,6 +44,8 @@ class Trips:
 
 @dataclass(frozen=True)
 class Detectors:
+    """Traffic counts by hour, which say when the trips that pass near them set out."""
+
     xy: Floats  # detectors x 2, in the zones' coordinates
     bearing_deg: Floats  # of the traffic counted, clockwise from north
     counts: Floats  # detectors x 24
@@ -74,6 +76,8 @@ class Evs:
 
 @dataclass(frozen=True)
 class Day:
+    """One simulated day's demand for fast charging."""
+
     ev_trips: int
     evs: Evs  # those that need a charge
     driving_kwh: float  # on all EV trips; NaN for a list, which may not hold them all
@@ -84,6 +88,8 @@ class Day:
 
 @dataclass(frozen=True)
 class Days:
+    """The days that a plan is fitted to, and the fresh ones that it is judged on."""
+
     planning: tuple[Day, ...]
     fresh: Callable[[int], Day]  # by number; drawn on request, since there can be thousands
     are_sampled: bool  # a user's list of EVs is one day, and there is no other
@@ -99,6 +105,8 @@ class Days:
 
 @dataclass(frozen=True)
 class VehicleClass:
+    """One kind of EV, with every default filled in."""
+
     name: str
     share: float
     battery_kwh: float

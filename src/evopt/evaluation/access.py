@@ -16,6 +16,8 @@ _VISITOR, _NO_PLUG, _PLUG = range(3)
 
 @dataclass(frozen=True)
 class Access:
+    """How far people live from a station, and how each group of them is served."""
+
     drive_min: Floats  # by zone, to the nearest station; inf where none can be reached
     groups: dict[str, GroupFigures]
 

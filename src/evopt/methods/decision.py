@@ -13,6 +13,8 @@ from evopt.location.problem import Location
 
 @dataclass(frozen=True)
 class Decision:
+    """The stations that a method chose, and what it knows of how good they are."""
+
     model: str
     stations: Stations
     outcomes: list[Outcome]  # the days that it was fitted to; the tables show the first

@@ -142,7 +142,7 @@ def _write(
     records: dict[int, Record],
     area: StudyArea,
 ) -> None:
-    from evopt.report.comparison import render
+    from evopt.report.sweep import render
 
     progress("Writing the results")
     choices = pd.DataFrame(

@@ -114,11 +114,11 @@ def read_stations(
     sites = joined(known, added)
     positions = Index(sites.ids).find(ids[built].tolist())
     empty = Index(sites.ids).find(ids[(same | named & (at >= 0)) & ~built].tolist())
-    if not named and np.any(~same & ~built):
+    by_a_station = np.isin(zone, known.zone[known.existing_chargers > 0]) & ~taken
+    if not named and (vague := np.sum(~built & (~same | by_a_station))):
         warn(
-            f"{table.name} has {counted(np.sum(~same & ~built), 'row')} with 0 chargers at a place "
-            "that is none of the scenario's sites, which changes nothing. To mean an existing "
-            "station or a candidate, give its id in a column site."
+            f"{table.name} has {counted(vague, 'row')} with 0 chargers and no id, which closes no "
+            "station. To mean an existing station, give its id in a column site."
         )
     sites = replace(sites, ids=as_labels(sites.ids.tolist()))
     joins = ground.joins(sites) if own.any() else inputs.joins

@@ -20,6 +20,8 @@ from evopt.traffic.site_skims import site_skims
 
 @dataclass(frozen=True)
 class StudyArea:
+    """What reading gives: the inputs, and the travel times before any traffic is simulated."""
+
     inputs: Inputs  # with departures, and without trips that have no path
     skims: Skims  # the user's own, or the network's at free flow
 

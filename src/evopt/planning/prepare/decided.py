@@ -105,8 +105,8 @@ class Decided:
         if capital and scenario.years:
             year = scenario.years[paid_by or 0].year
             assume(
-                f"The kept stations are built first, and all stand by {year}"
-                + (". Until then, the budgets buy nothing else." if paid_by else ".")
+                f"The kept stations have first call on the budgets, and all stand by {year}"
+                + (". Until then, nothing else is built." if paid_by else ".")
             )
         if excluded := decided["excluded"]:
             stays = np.isin(sites.ids[sites.exists], self.excluded).any()

@@ -16,6 +16,8 @@ _EVALUATED = ("ev_trips", "evs_charging", "evs_unserved", "mean_wait_min", "p95_
 
 @dataclass(frozen=True)
 class BuildOutTables:
+    """phases.csv and years.csv."""
+
     phases: pd.DataFrame
     years: pd.DataFrame
 

@@ -27,7 +27,7 @@ def render(
     sections, groups = trends(sweep), run_groups(sweep, choices, base)
     costs = [sweep.spread(sweep.measures["cost"], variant)[0] for variant in sweep.variants]
     return fill_page(
-        "comparison.html",
+        "sweep.html",
         {name: chart for section in sections for name, chart in section.charts.items()},
         [group.charts for group in groups],
         headline=_headline(sweep),

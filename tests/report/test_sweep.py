@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 
-from evopt.report.comparison import render
+from evopt.report.sweep import render
 from tests import made_up
 from tests.report.reading import visible_text
 
