@@ -199,7 +199,8 @@ def test_a_drivers_stop_belongs_to_their_home():
 
 
 def own_cost(study, stations):
-    return study.evaluate(stations).summary["evaluation"]["daily_cost"]["total"]
+    """From a study of its own, which has kept nothing."""
+    return evopt.evaluate(study.scenario, stations).summary["evaluation"]["daily_cost"]["total"]
 
 
 @pytest.mark.parametrize("most_evs", [1_000_000, 600])

@@ -1,4 +1,4 @@
-"""The EVs' options on the fresh days, kept from one comparison to the next."""
+"""The EVs' options on the fresh days, kept from one question to the next."""
 
 import threading
 from collections import deque

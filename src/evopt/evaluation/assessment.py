@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evopt._journal import stage
+from evopt.charging.option_lists import OptionLists
 from evopt.charging.stations import by_station, session_sums
 from evopt.data.arrays import Floats, Labels
 from evopt.data.limits import Limits
@@ -43,7 +44,7 @@ class Assessment:
     by_year: list[Evaluation | None]  # the last is `evaluation`
 
 
-def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
+def assess(instance: Instance, decision: Decision, lists: OptionLists, jobs: int) -> Assessment:
     scenario, stations = instance.scenario, decision.stations
     settings, days, tariff = scenario.evaluation, instance.days, scenario.tariff
     observers = [partial(stops_by_home, zones=len(instance.inputs.zones))]
@@ -51,13 +52,13 @@ def assess(instance: Instance, decision: Decision, jobs: int) -> Assessment:
     evaluation = build_nothing = None
     with stage("evaluation", "Replaying the plan"):
         if settings.days:
-            evaluation = evaluate_stations(stations, days, settings, jobs, observers)
+            evaluation = evaluate_stations(stations, days, settings, jobs, observers, lists)
             observed = evaluation.observed
         else:
             observed = [observe(decision.outcomes[0])[None] for observe in observers]
         if settings.days and instance.sites.exists.any():
             today = instance.stations(instance.sites.existing_chargers, jobs)
-            build_nothing = evaluate_stations(today, days, settings, jobs)
+            build_nothing = evaluate_stations(today, days, settings, jobs, lists=lists)
         warn_of_day(stations, decision.outcomes[0].visits)
         warn_of_unserved(
             evaluation.summary if evaluation else decision.stations.totals(decision.outcomes[0])

@@ -8,6 +8,7 @@ import numpy as np
 
 from evopt._core.stopping import in_threads
 from evopt._journal import assume
+from evopt.charging.option_lists import OptionLists
 from evopt.charging.stations import (
     Outcome,
     Stations,
@@ -77,11 +78,21 @@ def evaluate_stations(
     settings: EvaluationSettings,
     jobs: int,
     observers: Sequence[Callable[[Outcome], Floats]] = (),
+    lists: OptionLists | None = None,
 ) -> Evaluation:
+    """`lists` must be those of these `days`. It keeps the options that the replay lists."""
     tell_if_listed(days)
+    # Drivers who ignore queues need no list, and making one for them would take longer.
+    choose = (
+        lists.chooser(stations, "informed") if lists and settings.choice == "informed" else None
+    )
 
     def record(number: int) -> _DayRecord:
-        outcome = stations.replay(days.fresh(number), settings.choice)
+        day = days.fresh(number)
+        if choose:
+            outcome = stations.serve(day, choose(number, day.evs))
+        else:
+            outcome = stations.replay(day, settings.choice)
         waited = outcome.wait_h > 0
         return _DayRecord(
             totals=stations.totals(outcome),

@@ -113,7 +113,7 @@ class Study:
             with steps.demand().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
                 locate = None if decided else partial(steps.location, instance)
                 decision = decide(instance, steps.jobs, locate)
-                return _plan_of(steps, instance, decision, decided, journal)
+                return self._plan_of(steps, instance, decision, decided, journal)
 
     def evaluate(self, stations: "StationTable") -> Plan:
         """Replay someone's stations on fresh days.
@@ -140,7 +140,7 @@ class Study:
             instance = steps.instance(proposal.inputs, proposal.sites, to_plan=False)
             with steps.demand().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
                 decision = evaluate_given(instance, proposal.chargers, steps.jobs)
-                return _plan_of(steps, instance, decision, None, journal)
+                return self._plan_of(steps, instance, decision, None, journal)
 
     def compare(self, before: "StationTable", after: "StationTable") -> Comparison:
         """Replay two sets of stations on the same fresh days, and take the differences.
@@ -179,6 +179,22 @@ class Study:
         inputs = self._steps.area().inputs
         return f"<Study: {len(inputs.zones):,} zones, {len(inputs.sites.ids):,} sites>"
 
+    def _plan_of(
+        self,
+        steps: Steps,
+        instance: Instance,
+        decision: Decision,
+        decided: Decided | None,
+        journal: Journal,
+    ) -> Plan:
+        """The steps after a decision: evaluate, stress and tabulate."""
+        jobs = steps.jobs
+        assessment = assess(instance, decision, self._option_lists, jobs)
+        stress = stress_table(instance, decision.stations, jobs)
+        figures = decided.figures() if decided else None
+        results = build_results(instance, decision, assessment, stress, figures, journal)
+        return Plan(results, steps.scenario, instance.inputs.files, jobs, as_run=instance.scenario)
+
     def _steps_for(self, overrides: Mapping[str, Any]) -> Steps:
         steps = self._steps
         return Steps.sharing(steps.scenario.with_overrides(overrides), steps.jobs, [steps])
@@ -208,21 +224,3 @@ def _proposal(steps: Steps, source: Source, *, may_close: bool) -> Proposal:
     proposal = read_proposal(source, steps.scenario, area.inputs, may_close=may_close)
     check_proposal(steps.scenario, area, proposal, steps.jobs)
     return proposal
-
-
-def _plan_of(
-    steps: Steps,
-    instance: Instance,
-    decision: Decision,
-    decided: Decided | None,
-    journal: Journal,
-) -> Plan:
-    """The steps after a decision: evaluate, stress and tabulate."""
-    assessment = assess(instance, decision, steps.jobs)
-    stress = stress_table(instance, decision.stations, steps.jobs)
-    results = build_results(
-        instance, decision, assessment, stress, decided.figures() if decided else None, journal
-    )
-    return Plan(
-        results, steps.scenario, instance.inputs.files, steps.jobs, as_run=instance.scenario
-    )
