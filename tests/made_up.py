@@ -149,7 +149,7 @@ def _summary(table, evaluated):
         "only_option_stations": table["site"][:1].tolist(),
         "location": {"solver": "annealing", "objective": 1000, "lower_bound": 999, "gap": 0.001},
         "objective": None,
-        **dict.fromkeys(("traffic", "targets", "without_targets", "ledger", "decided")),
+        **dict.fromkeys(("traffic", "targets", "without_targets", "ledger", "commitments")),
         "access": {"everyone": {}},
         "evaluation": evaluation(len(table)) if evaluated else None,
         "build_nothing": evaluation(len(table), 31.0) if exists.any() and evaluated else None,

@@ -2,6 +2,7 @@ import numpy as np
 
 from benchmarks.measure import best_seconds
 from evopt.charging.queues import deterministic_wait_h
+from evopt.data.costs import CostEvaluator
 from evopt.data.sites import NO_CAP
 from evopt.methods.decomposed.sizing import size_stations
 from tests.charging import formulas
@@ -16,7 +17,7 @@ def test_two_stage_sizing(benchmark):
         {
             "interval_h": 1.0,
             "charger_cost": np.full(STATIONS, 9.25),
-            "value_of_time": 18.0,
+            "costs": CostEvaluator(0, 0, value_of_time=18.0, unserved=0),
             "min_chargers": np.full(STATIONS, 1),
             "max_chargers": np.full(STATIONS, NO_CAP),
             "mode": "two-stage",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evopt.data.costs import CostEvaluator
 from evopt.data.options import Options
 from evopt.methods.enumeration.search import enumerate_plans
 from tests.charging.formulas import deterministic
@@ -25,8 +26,9 @@ class Case:
         rest_cost = np.full(len(self.cost), np.inf)
         options = Options(start, site.astype(np.int32), self.cost[ev, site], rest_cost)
         settings = {"time_limit_s": None, "jobs": 1} | self.settings | changes
+        costs = CostEvaluator(0, 0, settings.pop("value_of_time"), settings.pop("unserved_cost"))
         return enumerate_plans(
-            options, self.interval[ev, site], self.charge_h[ev, site], **settings
+            options, self.interval[ev, site], self.charge_h[ev, site], costs=costs, **settings
         )
 
     def vectors(self):

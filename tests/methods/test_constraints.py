@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import evopt
+from evopt.data.targets import Cover
 from evopt.methods import constraints
 from evopt.scenario.programme import TargetSettings
 from tests.town import IDS, TIME_MIN, town
@@ -51,3 +52,10 @@ def test_it_is_refused_and_missed_in_its_own_words(with_the_new_target):
     assert words in evopt.check(town(sites=corner)).problems[0]
     warnings = evopt.evaluate(town(), corner.assign(chargers=30)).summary["warnings"]
     assert f"These stations {words}." in warnings
+
+
+@pytest.mark.parametrize("weights", [[1.0, 1.0], [np.nan, 1.0]])
+def test_a_cover_needs_weights_that_add_up_to_one(weights):
+    words = {"name": "some_share", "label": "", "achievement": ""}
+    with pytest.raises(ValueError, match="add up to 1"):
+        Cover(share=1, weights=np.array(weights), covers=np.ones((1, 2), bool), **words)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from evopt.charging.queues import deterministic_wait_h, mmk_wait_h
+from evopt.data.costs import CostEvaluator
 from evopt.data.sites import NO_CAP
 from evopt.methods.decomposed.sizing import size_stations
 from tests.charging.formulas import random_loads
@@ -18,7 +19,7 @@ def size(arrivals, work_h, mode, *, cost=9.0, fewest=1, most=NO_CAP, interval_h=
         np.array(work_h, dtype=float),
         interval_h=interval_h,
         charger_cost=np.broadcast_to(cost, stations),
-        value_of_time=18.0,
+        costs=CostEvaluator(0, 0, value_of_time=18.0, unserved=0),
         min_chargers=np.broadcast_to(fewest, stations),
         max_chargers=np.broadcast_to(most, stations),
         mode=mode,

@@ -378,7 +378,7 @@ def programme(fresh):
         "targets.coverage_share.met": True,
         "targets.coverage_share.within_min": COVERAGE_MIN,
         "without_targets": None,
-        "decided": None,
+        "commitments": None,
         "ledger.stations_paying": sum(ledger.net >= 0),
         "ledger.subsidy": -sum(ledger.net[ledger.net < 0]),
         "ledger.net": sum(ledger.net),

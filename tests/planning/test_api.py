@@ -249,6 +249,7 @@ def test_jobs_must_be_a_count(jobs):
 def test_the_public_names_are_the_promised_ones():
     promised = {"InputError", "Location", "Plan", "Scenario", "evaluate", "locate", "plan", "sweep"}
     promised |= {"check", "sample_demand", "simulate_traffic"}
+    promised |= {"Study", "Comparison"}
     promised |= {"CheckResult", "DemandResult", "TrafficResult"}
     assert set(evopt.__all__) == promised
     assert all(callable(getattr(evopt, name)) for name in promised)

@@ -27,7 +27,7 @@ struct EnumerationProblem {
 
   int intervals = 0;
   double interval_h = 0, budget = 0;
-  CostEvaluator costs;  // for drivers; those of stations and chargers come by site
+  CostEvaluator costs;  // for the drivers; the stations' own costs come by site, above
   int max_new = 0;
 
   std::size_t evs() const { return start.size() - 1; }

@@ -59,7 +59,7 @@ InformedOutcome InformedDays::simulate(std::span<const std::int32_t> chargers,
   const std::size_t evs = problem_.evs.size();
   const double per_day = 1 / static_cast<double>(problem_.days());
   InformedOutcome outcome{0, std::vector<std::int32_t>(evs), std::vector<std::int32_t>(evs, -1),
-                          std::vector<double>(evs, per_day * problem_.costs.unserved)};
+                          std::vector<double>(evs, problem_.costs.of_unserved(per_day))};
   std::vector<double> ev_wait_h(problem_.limits.limits_waits() ? evs : 0);
   runtime.for_each(problem_.days(), [&](std::size_t day, int) {
     replay::choose_informed(preferences_, order_[day], by_pool, outcome.rank, runtime);

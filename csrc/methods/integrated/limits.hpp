@@ -29,17 +29,19 @@ struct Cover {
 
 // Every limit and target of one search.
 struct Limits {
-  double budget = options::kNever;
-  std::size_t max_new = 0;
+  double budget = options::kNever;          // which is infinity, for no limit
+  std::size_t max_new = 0;                  // stations
   std::span<const std::int32_t> parcel_of;  // by site; a parcel holds one station
 
-  // At least this share of new capital must be spent in the pools that are `in_priority`.
+  // Python's CapitalShare: at least this share of new capital must be spent in the priority pools.
   double priority_share = 0;
   double priority_credit = 0;                 // capital by which they are ahead already
   std::span<const std::uint8_t> in_priority;  // by pool
 
   double p95_wait_h = options::kNever;
-  double wait_margin = 0;  // in standard deviations of a count of long waits
+  // Sampled days can be lucky, so a station's count of long waits must stay under one in twenty by
+  // a safety margin: this many times the root of that count.
+  double wait_margin = 0;
 
   std::vector<Cover> covers;
 
@@ -47,7 +49,8 @@ struct Limits {
 
   void check(std::size_t sites, std::size_t pools) const;
 
-  // The penalty for missing a target by this much, where 1 is far off.
+  // The penalty for missing a target. A `miss` of 1 is a large one, such as a whole cover or an
+  // hour's wait. It is weighted steeply, so that coming nearer outweighs any saving in true cost.
   double penalty(double miss) const {
     return miss > 0 ? infeasibility_penalty * (1 + 1000 * miss) : 0;
   }
@@ -82,7 +85,7 @@ class CoverTally {
  private:
   // The counts for one cover.
   struct Counts {
-    // By item: how many open pools cover it, and the sum of their numbers. Where there is only one,
+    // By item: how many open pools cover it, and the sum of their indices. Where there is only one,
     // the sum says which.
     std::vector<std::int64_t> pools, sum;
     std::vector<std::int64_t> covered_alone;  // by pool: the weight that no other covers

@@ -1,4 +1,5 @@
 from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.costs import CostEvaluator
 from evopt.data.options import Options
 
 def solve(
@@ -15,8 +16,7 @@ def solve(
     charger_capital: Floats,
     intervals: int,
     interval_h: float,
-    value_of_time: float,
-    unserved_cost: float,
+    costs: CostEvaluator,
     budget: float,
     max_new: int,
     work_limit: int,

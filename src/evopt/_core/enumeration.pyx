@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from evopt._core.bridge cimport F64, I32, I64, U8, Runtime, f64, i32, i64, runtime, to_array, u8
-from evopt._core.costs cimport CostEvaluator
+from evopt._core.costs cimport CostEvaluator, view_costs
 
 
 cdef extern from "methods/enumeration/enumerate.hpp" namespace "evopt::enumeration" nogil:
@@ -44,8 +44,7 @@ def solve(
     charger_capital,
     int intervals,
     double interval_h,
-    double value_of_time,
-    double unserved_cost,
+    costs,
     double budget,
     int max_new,
     int64_t work_limit,
@@ -67,8 +66,7 @@ def solve(
     problem.charger_capital = f64(charger_capital)
     problem.intervals = intervals
     problem.interval_h = interval_h
-    problem.costs.value_of_time = value_of_time
-    problem.costs.unserved = unserved_cost
+    problem.costs = view_costs(costs)
     problem.budget = budget
     problem.max_new = max_new
 

@@ -159,7 +159,7 @@ class LedgerFigures(TypedDict):
     break_even_per_kwh: float | None
 
 
-class DecidedSites(TypedDict):
+class CommitmentFigures(TypedDict):
     """The ids of the sites that a plan was told to keep, and to build nothing at."""
 
     kept: list[int | str]
@@ -204,7 +204,7 @@ class Summary(DayFigures, JournalEntries):
     without_targets: WithoutTargets | None
     access: dict[str, GroupFigures]
     ledger: LedgerFigures | None
-    decided: DecidedSites | None
+    commitments: CommitmentFigures | None
 
 
 class ComparedStations(TypedDict):

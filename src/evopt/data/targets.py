@@ -65,6 +65,10 @@ class Cover(Target):
     weights: Floats  # by item; they add up to 1
     covers: Flags  # sites x items
 
+    def __post_init__(self) -> None:
+        if self.weights.any() and not math.isclose(self.weights.sum(), 1):
+            raise ValueError(f"the weights of {self.key} do not add up to 1")
+
     def take(self, sites: Flags) -> Self:
         return replace(self, covers=self.covers[sites])
 

@@ -1,8 +1,10 @@
 """Which settings each costly step depends on.
 
-Two scenarios with the same key for a step get the same result from it, so a study or a sweep does
-it once for both. A step lists the settings that it *ignores*, so that a new setting counts for
-every step until someone says otherwise. Each key includes the one before it.
+A step's key is a digest of those settings, as for a cache. Two scenarios with the same key get the
+same result from the step, so a study or a sweep does it once for both.
+
+A step lists the settings that it *ignores*, so that a new setting counts for every step until
+someone says otherwise. Each key includes the one before it.
 """
 
 import hashlib
@@ -68,15 +70,21 @@ class Keys(NamedTuple):
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        fleet, drivers, follows = fleet_of(scenario), scenario.drivers, follows_drivers(scenario)
-        # Reading warns of settings for the model of demand that is not in use, so those count.
-        before_days = (*_IGNORED_BY_TRAVEL_TIMES, *(_DRIVERS_HABITS if follows else ["soc"]))
+        fleet, drivers, is_by_drivers = (
+            fleet_of(scenario),
+            scenario.drivers,
+            follows_drivers(scenario),
+        )
+        # Reading ignores the habits of the demand model that is in use. It does look at those of
+        # the other model, to warn that they have no effect.
+        before_days = (*_IGNORED_BY_TRAVEL_TIMES, *(_DRIVERS_HABITS if is_by_drivers else ["soc"]))
         area = key_of(
             scenario,
             (*before_days, *_SIMULATION_SETTINGS),
             zone_columns_of(scenario.targets),
-            # A list of EVs names its classes, and a table for part of a day says how it is scaled.
+            # The vehicles in a list of EVs are checked against the fleet's names.
             scenario.demand.evs and [bool(scenario.fleet), [vehicle.name for vehicle in fleet]],
+            # The note on a table that covers only some hours depends on whether this is set.
             scenario.demand.model == "drivers" and drivers.registered is None,
         )
         times = key_of(scenario, before_days, area)
@@ -85,7 +93,8 @@ class Keys(NamedTuple):
             _IGNORED_BY_DAYS,
             times,
             [vehicle.name for vehicle in fleet],
-            follows and scenario.charger.time_factor,  # of which that model may warn
+            # The drivers model warns if this is high.
+            is_by_drivers and scenario.charger.time_factor,
             # A fit to sessions depends on how fast the cars charge.
             drivers.sessions and [stated(scenario.charger), stated(scenario.vehicle)],
         )
@@ -94,19 +103,19 @@ class Keys(NamedTuple):
 
 
 def key_of(scenario: Scenario, ignored: Iterable[str], *more: object) -> str:
-    """A digest of the stated settings that are not `ignored`, and of anything `more`."""
+    """A digest of the settings that were given and are not `ignored`, and of anything `more`."""
     settings = stated(scenario)
-    for key in ignored:
-        table, _, name = key.rpartition(".")
+    for setting in ignored:
+        table, _, name = setting.rpartition(".")
         place = settings.get(table, {}) if table else settings
         for entry in place if isinstance(place, list) else [place]:
             entry.pop(name, None)
     kept = {name: value for name, value in settings.items() if value != {}}
     # Keys are not sorted, since the order of a user's names can matter, as in skims.periods.
-    return hashlib.sha256(json.dumps([kept, more], default=_spelt).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([kept, more], default=_as_text).encode()).hexdigest()
 
 
-def _spelt(value: object) -> str:
+def _as_text(value: object) -> str:
     if not isinstance(value, InMemory):
         return str(value)
     if value not in _digests:

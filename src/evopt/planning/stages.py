@@ -39,7 +39,7 @@ def run_demand(study: Study) -> DemandResult:
     scenario, steps = study.scenario, steps_of(study)
     with recording() as journal:
         inputs = steps.area().inputs
-        (day,) = steps.demand().days(None, steps.jobs).planning
+        (day,) = steps.days().for_plan(None, steps.jobs).planning
     return DemandResult(
         trips_table(scenario, inputs, day.evs),
         {

@@ -2,7 +2,7 @@
 
     read -> travel times -> days -> the location problem, where a search starts
 
-A study with other settings takes over each step whose key is the same; see keys.py.
+A study with other settings reuses each step whose key is the same; see keys.py.
 """
 
 from collections.abc import Sequence
@@ -20,8 +20,8 @@ from evopt.methods.siting import locate_stations
 from evopt.planning.keys import Keys
 from evopt.planning.memo import Memo
 from evopt.planning.prepare.area import StudyArea, read_area
-from evopt.planning.prepare.days import Demand
-from evopt.planning.prepare.decided import Decided
+from evopt.planning.prepare.commitments import Commitments
+from evopt.planning.prepare.days import DayStore
 from evopt.planning.prepare.preflight import check_plannable, check_room_for_traffic
 from evopt.planning.prepare.travel_times import (
     at_free_flow,
@@ -41,7 +41,7 @@ class Memos:
     area: Memo[StudyArea] = field(default_factory=Memo)
     traffic: Memo[Traffic | None] = field(default_factory=Memo)
     times: Memo[TravelTimes] = field(default_factory=Memo)
-    days: Memo[Demand] = field(default_factory=Memo)
+    days: Memo[DayStore] = field(default_factory=Memo)
     location: Memo[Location] = field(default_factory=Memo)
 
 
@@ -55,7 +55,7 @@ class Steps:
 
     @classmethod
     def sharing(cls, scenario: Scenario, jobs: int, others: Sequence[Self]) -> Self:
-        """Takes over each step of the `others` that would give the same for this scenario."""
+        """Reuses each step of the `others` that would give the same for this scenario."""
         shared = {
             step: getattr(other.memos, step)
             for step, key in Keys.of(scenario)._asdict().items()
@@ -63,7 +63,7 @@ class Steps:
             if getattr(other.keys, step) == key
         }
         steps = cls(scenario, jobs, Memos(**shared))
-        # A simulation is known by its roads and trips, so it outlasts a change of sites or zones.
+        # Traffic is reused whenever the roads and trips are equal, even if they were read again.
         for other in others:
             if other.keys.times == steps.keys.times or (
                 steps._simulation and other._simulation == steps._simulation
@@ -82,15 +82,18 @@ class Steps:
         return f"{traffic_key(self.scenario, self.area())} {self.scenario.traffic.reuse}"
 
     def area(self) -> StudyArea:
+        # Each answer names the guesses of `evopt init` that nobody has confirmed.
         for _, sentence in open_guesses(self.scenario):
             assume(sentence)
         return self.memos.area.get(lambda: read_area(self.scenario, self.jobs))
 
-    def sites(self, decided: Decided | None = None) -> Sites:
+    def sites(self, commitments: Commitments | None = None) -> Sites:
         """Those that a plan may use. This check is quick, and depends on most of the settings."""
         area = self.area()
-        inputs = decided.inputs if decided else area.inputs
-        return check_plannable(self.scenario, area, at_free_flow(inputs, area, self.jobs), decided)
+        inputs = commitments.inputs if commitments else area.inputs
+        return check_plannable(
+            self.scenario, area, at_free_flow(inputs, area, self.jobs), commitments
+        )
 
     def times(self, inputs: Inputs | None = None) -> TravelTimes:
         """A proposal's `inputs` may hold sites of its own, whose paths are found each time."""
@@ -107,21 +110,24 @@ class Steps:
             return times
         return with_sites(inputs, replace(times, sites=None), jobs)
 
-    def demand(self) -> Demand:
+    def days(self) -> DayStore:
         inputs, skims = self.area().inputs, self.times().skims
-        return self.memos.days.get(lambda: Demand.of(self.scenario, inputs, skims, self.jobs))
+        return self.memos.days.get(lambda: DayStore.of(self.scenario, inputs, skims, self.jobs))
 
     def instance(self, inputs: Inputs, sites: Sites, *, to_plan: bool) -> Instance:
-        """This is the one place where settings that were fitted to a log take effect."""
-        times, demand = self.times(inputs), self.demand()
-        scenario = self.scenario.with_overrides(demand.fitted) if demand.fitted else self.scenario
-        days = demand.days(scenario if to_plan else None, self.jobs)
+        """This is the one place where the settings fitted to a log of sessions take effect."""
+        times, store = self.times(inputs), self.days()
+        scenario = self.scenario.with_overrides(store.fitted) if store.fitted else self.scenario
+        # Stations that are only evaluated need no planning days.
+        days = store.for_plan(scenario if to_plan else None, self.jobs)
         instance = Instance.of(scenario, inputs, sites, times, days, self.jobs)
-        return replace(instance, fitted=demand.fitted)
+        return replace(instance, fitted=store.fitted)
 
-    def to_plan(self, decided: Decided | None = None) -> Instance:
-        sites = self.sites(decided)
-        return self.instance(decided.inputs if decided else self.area().inputs, sites, to_plan=True)
+    def to_plan(self, commitments: Commitments | None = None) -> Instance:
+        sites = self.sites(commitments)
+        return self.instance(
+            commitments.inputs if commitments else self.area().inputs, sites, to_plan=True
+        )
 
     def location(self, instance: Instance) -> Location:
         """For the instance that `to_plan` gives when nothing is decided."""

@@ -13,7 +13,7 @@ from evopt.evaluation.stress import stress_table
 from evopt.methods.decide import decide, evaluate_given
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
-from evopt.planning.prepare.decided import Decided
+from evopt.planning.prepare.commitments import Commitments
 from evopt.planning.prepare.preflight import check_proposal
 from evopt.planning.prepare.proposal import Proposal, Source, StationTable, read_proposal, source_of
 from evopt.planning.results.assemble import build_results
@@ -28,7 +28,7 @@ class Study:
     """One scenario, kept in memory so that many questions about it are quick and comparable.
 
     Making a study reads the scenario's files, once. Traffic is simulated and days are drawn when a
-    question first needs them. Every answer equals that of the function with the same name, and no
+    question first needs them. Its answers equal those of `evopt.plan` and `evopt.evaluate`, and no
     question changes the answer to another. Threads may share a study.
 
     Args:
@@ -108,12 +108,13 @@ class Study:
         is_one = isinstance(exclude, str) or not isinstance(exclude, Iterable)
         excluded = [exclude] if is_one else exclude
         with recording() as journal:
-            decided = Decided.read(source, excluded, steps.scenario, steps.area().inputs)
-            instance = steps.to_plan(decided)
-            with steps.demand().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
-                locate = None if decided else partial(steps.location, instance)
+            commitments = Commitments.read(source, excluded, steps.scenario, steps.area().inputs)
+            instance = steps.to_plan(commitments)
+            with steps.days().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
+                # The location problem that the study keeps is the one with nothing decided.
+                locate = None if commitments else partial(steps.location, instance)
                 decision = decide(instance, steps.jobs, locate)
-                return self._plan_of(steps, instance, decision, decided, journal)
+                return self._plan_of(steps, instance, decision, commitments, journal)
 
     def evaluate(self, stations: "StationTable") -> Plan:
         """Replay someone's stations on fresh days.
@@ -138,7 +139,7 @@ class Study:
             steps = self._with_fresh_days()
             proposal = _proposal(steps, source_of(stations, "stations"), may_close=False)
             instance = steps.instance(proposal.inputs, proposal.sites, to_plan=False)
-            with steps.demand().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
+            with steps.days().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
                 decision = evaluate_given(instance, proposal.chargers, steps.jobs)
                 return self._plan_of(steps, instance, decision, None, journal)
 
@@ -167,7 +168,9 @@ class Study:
         with recording() as journal:
             steps = self._with_fresh_days()
             sources = source_of(before, "before"), source_of(after, "after")
-            proposals = [_proposal(steps, each, may_close=True).built() for each in sources]
+            proposals = [
+                _proposal(steps, each, may_close=True).without_empty_sites() for each in sources
+            ]
             instances = [steps.instance(p.inputs, p.sites, to_plan=False) for p in proposals]
             chargers = [proposal.chargers for proposal in proposals]
             old, new = replay_both(instances, chargers, self._option_lists, steps.jobs)
@@ -184,16 +187,18 @@ class Study:
         steps: Steps,
         instance: Instance,
         decision: Decision,
-        decided: Decided | None,
+        commitments: Commitments | None,
         journal: Journal,
     ) -> Plan:
         """The steps after a decision: evaluate, stress and tabulate."""
         jobs = steps.jobs
         assessment = assess(instance, decision, self._option_lists, jobs)
         stress = stress_table(instance, decision.stations, jobs)
-        figures = decided.figures() if decided else None
+        figures = commitments.figures() if commitments else None
         results = build_results(instance, decision, assessment, stress, figures, journal)
-        return Plan(results, steps.scenario, instance.inputs.files, jobs, as_run=instance.scenario)
+        return Plan(
+            results, steps.scenario, instance.inputs.files, jobs, fitted_scenario=instance.scenario
+        )
 
     def _steps_for(self, overrides: Mapping[str, Any]) -> Steps:
         steps = self._steps

@@ -9,7 +9,7 @@ from evopt._errors import InputError
 from evopt._journal import recording
 from evopt.location.problem import Location
 from evopt.planning.memo import Memo
-from evopt.planning.prepare.days import Demand
+from evopt.planning.prepare.days import DayStore
 from evopt.planning.steps import Memos, Steps
 from evopt.planning.study import study_of
 from evopt.scenario import Scenario
@@ -32,21 +32,25 @@ def explain(error: BaseException) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
-def draw(runs: list[Scenario], place: Memos, jobs: int) -> Memo[Demand]:
+def draw(runs: list[Scenario], place: Memos, jobs: int) -> Memo[DayStore]:
     """The days of runs that share them. `place` holds their reading and travel times."""
     steps = Steps(runs[0], jobs, replace(place, days=Memo()))
-    _ahead_of_the_runs(lambda: steps.demand().draw_for(runs, jobs))
+    _ahead_of_the_runs(lambda: steps.days().draw_for(runs, jobs))
     return steps.memos.days
 
 
-def locate(scenario: Scenario, place: Memos, days: Memo[Demand], jobs: int) -> Memo[Location]:
+def locate(scenario: Scenario, place: Memos, days: Memo[DayStore], jobs: int) -> Memo[Location]:
     steps = Steps(scenario, jobs, replace(place, days=days, location=Memo()))
     _ahead_of_the_runs(lambda: steps.location(steps.to_plan()))
     return steps.memos.location
 
 
 def finish(
-    scenario: Scenario, place: Memos, days: Memo[Demand], location: Memo[Location] | None, jobs: int
+    scenario: Scenario,
+    place: Memos,
+    days: Memo[DayStore],
+    location: Memo[Location] | None,
+    jobs: int,
 ) -> Record:
     memos = replace(place, days=days, location=location or Memo())
     try:

@@ -40,7 +40,7 @@ def decomposed(instance: Instance, location: Location, jobs: int) -> Decision:
             by_interval(visits, shape, visits.charge_h),
             interval_h=24 / stations.intervals,
             charger_cost=instance.costs.of_new_charger(cheapest_charger),
-            value_of_time=instance.costs.value_of_time,
+            costs=instance.costs,
             max_chargers=pools.total(sites.max_chargers),
             mode=scenario.plan.sizing,
             jobs=jobs,

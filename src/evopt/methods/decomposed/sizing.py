@@ -9,6 +9,7 @@ import numpy as np
 
 from evopt.charging.queues import deterministic_wait_h, mmk_wait_h
 from evopt.data.arrays import Flags, Floats, Indices
+from evopt.data.costs import CostEvaluator
 from evopt.methods.decomposed.golden import least_minimiser
 
 Mode = Literal["two-stage", "deterministic", "mmk"]
@@ -48,7 +49,7 @@ class _Station:
     work_h: Floats
     interval_h: float
     charger_cost: float
-    value_of_time: float
+    costs: CostEvaluator
     min_chargers: int
     max_chargers: int
 
@@ -71,7 +72,7 @@ class _Station:
             if chargers > self.max_chargers + 1:  # one past the cap shows whether it binds
                 return math.inf
             waiting_h = float(wait_h(chargers).ravel() @ self.arrivals)
-            return self.charger_cost * chargers + self.value_of_time * max(waiting_h, _NO_WAIT_H)
+            return self.charger_cost * chargers + self.costs.of_time(max(waiting_h, _NO_WAIT_H))
 
         wanted = least_minimiser(cost, fewest)
         chargers = min(wanted, self.max_chargers)
@@ -84,7 +85,7 @@ def size_stations(
     *,
     interval_h: float,
     charger_cost: Floats,
-    value_of_time: float,
+    costs: CostEvaluator,
     min_chargers: Indices,
     max_chargers: Indices,
     mode: Mode,
@@ -104,7 +105,7 @@ def size_stations(
     if np.any(min_chargers > max_chargers):
         raise ValueError("min_chargers is above max_chargers")
     stations = [
-        _Station(count, work, interval_h, float(cost), value_of_time, int(fewest), int(most))
+        _Station(count, work, interval_h, float(cost), costs, int(fewest), int(most))
         for count, work, cost, fewest, most in zip(
             arrivals, work_h, charger_cost, min_chargers, max_chargers, strict=True
         )

@@ -9,6 +9,7 @@ import numpy as np
 from evopt._core import enumeration as kernel
 from evopt._errors import InputError
 from evopt.data.arrays import Floats, Indices
+from evopt.data.costs import CostEvaluator
 from evopt.data.options import Options
 from evopt.data.sites import NO_CAP
 
@@ -70,8 +71,7 @@ def enumerate_plans(
     *,
     intervals: int,
     interval_h: float,
-    value_of_time: float,
-    unserved_cost: float,
+    costs: CostEvaluator,
     station_cost: Floats,
     charger_cost: Floats,
     existing_chargers: Indices,
@@ -87,7 +87,7 @@ def enumerate_plans(
     """Minimise equation (4) of Kavianipour et al. (2021) under the deterministic queue.
 
     That is a day's cost of new stations and chargers, the EVs' options, their waits, and
-    `unserved_cost` for each EV with no open option. `option_interval` (of arrival) and
+    the charge for each EV with no open option. `option_interval` (of arrival) and
     `option_charge_h` go with the entries of `options`, whose rows must be whole. A site with
     existing chargers is always open, costs only its new chargers, and is not counted in `max_new`.
     """
@@ -116,8 +116,7 @@ def enumerate_plans(
         charger_capital=np.ascontiguousarray(charger_capital, dtype=np.float64),
         intervals=intervals,
         interval_h=interval_h,
-        value_of_time=value_of_time,
-        unserved_cost=unserved_cost,
+        costs=costs,
         budget=math.inf if budget is None else budget,
         max_new=len(exists) if max_new is None else max_new,
         work_limit=_WORK_LIMIT,

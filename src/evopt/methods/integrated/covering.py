@@ -1,6 +1,7 @@
-"""A start that meets the targets on where stations stand: a partial set cover, solved by HiGHS.
+"""A starting solution that meets the targets on where stations stand.
 
-Where the limits allow no such cover, it is the maximal cover (Church and ReVelle, 1974).
+It is a partial set cover, solved by HiGHS. Where the limits allow no such cover, it is
+the maximal cover (Church and ReVelle, 1974).
 """
 
 import math
@@ -17,19 +18,23 @@ from evopt.location.highs_runner import solve_milp
 
 _GAP = 1e-3
 _MOST_NODES, _MOST_NODES_WITH_MISSES = 2000, 300
-_SAMPLED_EVS, _LONGEST_ROW = 20_000, 64
+_SAMPLED_EVS, _OPTIONS_EACH = 20_000, 64
 # Costs are scaled so that the dearest site costs 1. Each cover's weights are scaled to add up to
-# the first of these figures, and each unit of weight that is missed costs the second. So missing a
+# _TOTAL_WEIGHT, and each unit of weight that is missed costs _MISS_COST. So missing a
 # millionth of a cover is as bad as building that site, and HiGHS misses nothing that it can reach.
 _TOTAL_WEIGHT, _MISS_COST = 1e3, 1e3
 
 
 def covering_start(
-    model: ChargingModel, problem: IntegratedProblem, near_to: Flags, time_limit_s: float, jobs: int
+    model: ChargingModel,
+    problem: IntegratedProblem,
+    now_open: Flags,
+    time_limit_s: float,
+    jobs: int,
 ) -> Flags:
     """The cheapest sites that meet the limits when each has its fewest chargers.
 
-    A site's cost is net of what it saves drivers, which is judged with the sites `near_to` open.
+    A site's cost is net of what it saves drivers, which is judged beside those `now_open`.
     """
     from scipy.sparse import block_array, coo_array, eye_array
 
@@ -37,10 +42,10 @@ def covering_start(
     if sites.exists.all():
         return sites.exists
     fixed = problem.costs.of_stations(sites, sites.min_chargers)
-    worth = _worth_to_drivers(model, problem, near_to, jobs)
+    worth = _worth_to_drivers(model, problem, now_open, jobs)
     # Closed sites that would serve the same drivers are each credited with them, so that all could
     # look profitable at once. Each is therefore made to cost at least a tenth of its fixed cost.
-    cost = np.where(near_to, fixed - worth, np.maximum(fixed - worth, fixed / 10)) * ~sites.exists
+    cost = np.where(now_open, fixed - worth, np.maximum(fixed - worth, fixed / 10)) * ~sites.exists
     unit = float(np.abs(cost).max()) or 1.0
 
     covers, weights, wanted = _items(limits, len(sites))
@@ -49,12 +54,13 @@ def covering_start(
     counts = target.counts if target else np.zeros(len(sites), bool)
     # HiGHS solves a plain cover far better, so a miss is allowed only where a limit may force one.
     may_miss = math.isfinite(min(limits.budget, limits.max_new)) or share > 0
-    least = sites.new_capital(sites.min_chargers)
-    money = float(least.max()) or 1.0
+    least_capital = sites.new_capital(sites.min_chargers)
+    capital_unit = float(least_capital.max()) or 1.0
     # Each unit of capital spent at a site puts the plan this far ahead of the share, or behind it.
     surplus_per_capital = counts - share
-    room = (sites.new_capital(sites.max_chargers) - least) * counts
-    room = np.minimum(room, least.sum() / max(1 - share, 1e-3))
+    # The capital that further chargers could take, up to as much as could ever be needed.
+    room = (sites.new_capital(sites.max_chargers) - least_capital) * counts
+    room = np.minimum(room, least_capital.sum() / max(1 - share, 1e-3))
     parcels = coo_array((-np.ones(len(sites)), (sites.parcel, np.arange(len(sites)))))
 
     # The columns are: whether each site opens; whether each item is covered; the capital for more
@@ -64,15 +70,17 @@ def covering_start(
     rows: list[tuple[list[Any], Floats | float]] = [
         # An item is covered only if a site that covers it is open.
         ([covers.T.astype(float), -eye_array(len(none)), None, None], none),
+        # What is covered and what is missed come to each cover's share.
         ([None, weights, None, np.eye(len(wanted))], wanted),
-        ([[-least / money], None, [[-1.0]], None], -limits.budget / money),
+        # The budget, the limit on stations, and the share of capital.
+        ([[-least_capital / capital_unit], None, [[-1.0]], None], -limits.budget / capital_unit),
         ([[-1.0 * ~sites.exists], None, None, None], -limits.max_new),
         (
-            [[surplus_per_capital * least / money], None, [[1 - share]], None],
-            min(0.0, -credit / money),
+            [[surplus_per_capital * least_capital / capital_unit], None, [[1 - share]], None],
+            min(0.0, -credit / capital_unit),
         ),
         # Further chargers need open sites with room for them, and a parcel holds one station.
-        ([[room / money], None, [[-1.0]], None], 0.0),
+        ([[room / capital_unit], None, [[-1.0]], None], 0.0),
         ([parcels, None, None, None], -np.ones(parcels.shape[0])),
     ]
     matrix = block_array(
@@ -82,7 +90,8 @@ def covering_start(
     matrix.eliminate_zeros()
     milp = Milp(
         sites=len(sites),
-        offset=float(np.maximum(-cost, 0).sum() + fixed[near_to & (cost < 0)].sum()) / unit,
+        # Savings make some costs negative. This keeps the objective positive, for a relative gap.
+        offset=float(np.maximum(-cost, 0).sum() + fixed[now_open & (cost < 0)].sum()) / unit,
         cost=np.r_[cost / unit, none, 0, np.full(len(wanted), _MISS_COST)],
         low=np.r_[sites.exists, none, 0, 0 * wanted].astype(float),
         high=np.r_[np.ones(len(sites)), every, math.inf, wanted * may_miss],
@@ -131,7 +140,7 @@ def _worth_to_drivers(
         served = np.diff(best.start) > 0
         first[served], second = best.cost, np.minimum(best.rest_cost, second)
         worth[is_open] = np.bincount(best.site, (second - first)[served], int(is_open.sum()))
-    rows = model.options(evs, keep=_LONGEST_ROW, jobs=jobs)
+    rows = model.options(evs, keep=_OPTIONS_EACH, jobs=jobs)
     gain = np.maximum(np.repeat(first, np.diff(rows.start)) - rows.cost, 0)
     worth += np.bincount(rows.site, gain, len(is_open))
     return worth * step / problem.days

@@ -46,7 +46,7 @@ class YearOfDays:
         # Fresh days beyond these are drawn again each time, since there can be thousands.
         self.fresh_kept = most_evs // max(1, len(self._first.evs))
 
-    def days(self, plan: Scenario | None, jobs: int) -> Days:
+    def for_plan(self, plan: Scenario | None, jobs: int) -> Days:
         """With the planning days that `plan` needs, or else only the first."""
         count = self._planning_days(plan) if plan and self._are_sampled else 1
         rest = (
@@ -57,7 +57,7 @@ class YearOfDays:
     def draw_for(self, plans: Sequence[Scenario], jobs: int) -> None:
         """Draw all that these plans need, and drop the model, which is too large to send on."""
         self.fresh_kept = max(plan.evaluation.days for plan in plans)
-        days = self.days(max(plans, key=self._planning_days), jobs)
+        days = self.for_plan(max(plans, key=self._planning_days), jobs)
         in_threads(days.fresh, days.numbers(self.fresh_kept), jobs)
         self._model = None
 
@@ -80,8 +80,8 @@ class YearOfDays:
 
 
 @dataclass(frozen=True)
-class Demand:
-    """A scenario's days in each of its years."""
+class DayStore:
+    """A scenario's days in each of its years, as a study keeps them."""
 
     years: tuple[YearOfDays, ...]
     fitted: Mapping[str, float]  # the settings that were fitted to a log of sessions, by dotted key
@@ -102,10 +102,10 @@ class Demand:
             years = (YearOfDays(m, scenario.seed, are_sampled, most_evs, jobs) for m in models)
             return cls(tuple(years), fitted)
 
-    def days(self, plan: Scenario | None, jobs: int) -> Days:
+    def for_plan(self, plan: Scenario | None, jobs: int) -> Days:
         """With the planning days that `plan` needs, or else only the first."""
         with stage("demand", "Drawing EV trips") if plan else nullcontext():
-            *earlier, last = (year.days(plan, jobs) for year in self.years)
+            *earlier, last = (year.for_plan(plan, jobs) for year in self.years)
         return replace(last, earlier=tuple(earlier))
 
     def draw_for(self, plans: Sequence[Scenario], jobs: int) -> None:
@@ -117,7 +117,7 @@ class Demand:
     def drawing_ahead(self, count: int, jobs: int) -> Iterator[None]:
         """The search leaves cores idle at times, so a thread draws the fresh days meanwhile."""
         last = self.years[-1]
-        days = last.days(None, jobs)
+        days = last.for_plan(None, jobs)
         with ThreadPoolExecutor(1) as beside, supervising() as stoppable:
             for number in days.numbers(min(count, last.fresh_kept) if jobs > 1 else 0):
                 beside.submit(stoppable(days.fresh), number)

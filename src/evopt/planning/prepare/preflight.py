@@ -11,7 +11,7 @@ from evopt.io.reading import Reading
 from evopt.methods.enumeration.search import check_size
 from evopt.methods.limits import check_reachable, limits_at
 from evopt.planning.prepare.area import StudyArea
-from evopt.planning.prepare.decided import Decided
+from evopt.planning.prepare.commitments import Commitments
 from evopt.planning.prepare.proposal import Proposal
 from evopt.planning.prepare.sites import (
     charger_limits,
@@ -35,10 +35,10 @@ _IDLE_WITH = {
 
 
 def check_plannable(
-    scenario: Scenario, area: StudyArea, free_flow: TravelTimes, decided: Decided | None
+    scenario: Scenario, area: StudyArea, free_flow: TravelTimes, commitments: Commitments | None
 ) -> Sites:
     """Return the sites that may have a charger, with their prices and limits."""
-    found, inputs = Reading(), decided.inputs if decided else area.inputs
+    found, inputs = Reading(), commitments.inputs if commitments else area.inputs
     if inputs.network is not None and is_dynamic(scenario):
         found.attempt(check_capacities, inputs.network)
     found.attempt(check_room_for_traffic, scenario, inputs)
@@ -47,19 +47,19 @@ def check_plannable(
     warn_of_slips(scenario)
     found.attempt(check_caps, scenario, inputs.sites)
     sites = found.attempt(resolve_sites, scenario, inputs.sites, area.inputs.sites)
-    if sites is not None and decided:
-        sites = found.attempt(decided.fix, sites)
+    if sites is not None and commitments:
+        sites = found.attempt(commitments.fix, sites)
         if sites is not None:
-            found.attempt(decided.check, scenario, sites)
+            found.attempt(commitments.check, scenario, sites)
     if sites is not None:
         warn_of_budget(scenario, sites)
         # Traffic can only lengthen a drive, so what is out of reach at free flow stays so.
         if limits := found.attempt(limits_at, scenario, inputs, free_flow, sites):
             found.attempt(check_reachable, limits, sites)
-        if scenario.charger.types and not sites.typed.any() and not decided:
+        if scenario.charger.types and not sites.typed.any() and not commitments:
             warn("Every site has its own power, so [[charger.types]] gives only prices.")
     # What is decided can make an enumeration small enough, so it is then checked as it starts.
-    if scenario.plan.model == "enumeration" and not decided:
+    if scenario.plan.model == "enumeration" and not commitments:
         found.attempt(_check_enumeration, scenario, inputs.sites)
     if found.problems or sites is None:
         raise found.failure()

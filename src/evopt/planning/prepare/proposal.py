@@ -33,8 +33,7 @@ class Proposal:
     sites: Sites  # those that have or may have a charger
     chargers: Indices  # by site
 
-    def built(self) -> Self:
-        """Without the sites that get no charger."""
+    def without_empty_sites(self) -> Self:
         has_some = self.chargers > 0
         return replace(self, sites=self.sites.take(has_some), chargers=self.chargers[has_some])
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from evopt._journal import Journal, stage
 from evopt.data.results import Results
-from evopt.data.summary import DecidedSites
+from evopt.data.summary import CommitmentFigures
 from evopt.evaluation.assessment import Assessment
 from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
@@ -19,7 +19,7 @@ def build_results(
     decision: Decision,
     assessment: Assessment,
     stress: pd.DataFrame | None,
-    decided: DecidedSites | None,
+    commitments: CommitmentFigures | None,
     journal: Journal,
 ) -> Results:
     with stage("results", "Tabulating the results"):
@@ -37,7 +37,7 @@ def build_results(
         stations=stations,
         evs=evs,
         profile=profile,
-        summary=summarise(instance, decision, assessment, decided, journal),
+        summary=summarise(instance, decision, assessment, commitments, journal),
         sizing_curves=assessment.sizing_curves,
         history=pd.DataFrame(decision.history, columns=["step", "objective", "lower_bound"]),
         sessions=assessment.sessions,

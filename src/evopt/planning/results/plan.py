@@ -41,10 +41,11 @@ class Plan:
         inputs: tuple[Path, ...],
         jobs: int = 1,
         *,
-        as_run: Scenario | None = None,
+        fitted_scenario: Scenario | None = None,
     ) -> None:
         self._results, self._scenario, self._inputs, self._jobs = results, scenario, inputs, jobs
-        self._as_run = as_run or scenario  # with any settings that were fitted to a log
+        # The report shows the settings that were fitted to a log; scenario.toml fits them again.
+        self._fitted_scenario = fitted_scenario or scenario
 
     @property
     def stations(self) -> "DataFrame":
@@ -120,7 +121,7 @@ class Plan:
                 from evopt.report.page import render
 
                 with self._worded():
-                    page = render(self._results, self._as_run)
+                    page = render(self._results, self._fitted_scenario)
                 (staging / REPORT).write_text(page, encoding="utf-8", newline="\n")
             files.result()
 

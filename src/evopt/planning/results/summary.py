@@ -7,7 +7,7 @@ import numpy as np
 from evopt import __version__
 from evopt._journal import Journal
 from evopt.charging.stations import load_kw, session_sums
-from evopt.data.summary import DecidedSites, JournalEntries, LocationFigures, Summary
+from evopt.data.summary import CommitmentFigures, JournalEntries, LocationFigures, Summary
 from evopt.evaluation.assessment import Assessment
 from evopt.evaluation.ledger import ledger_figures
 from evopt.location.problem import Location
@@ -21,7 +21,7 @@ def summarise(
     instance: Instance,
     decision: Decision,
     assessment: Assessment,
-    decided: DecidedSites | None,
+    commitments: CommitmentFigures | None,
     journal: Journal,
 ) -> Summary:
     evaluation, unbuilt, traffic = (
@@ -70,7 +70,7 @@ def summarise(
         "without_targets": assessment.without_targets,
         "access": assessment.access.groups,
         "ledger": None if assessment.ledger is None else ledger_figures(assessment.ledger),
-        "decided": decided,
+        "commitments": commitments,
         **journal_entries(journal),
     }
 

@@ -13,7 +13,7 @@ from evopt.data.arrays import Indices, Labels
 from evopt.data.inputs import Inputs
 from evopt.data.limits import Limits
 from evopt.data.sites import Sites
-from evopt.data.summary import DecidedSites
+from evopt.data.summary import CommitmentFigures
 from evopt.io.labels import Index, texts_of
 from evopt.methods.integrated.years import first_year_to_afford
 from evopt.planning.prepare.proposal import Source, read_rows, refuse_fewer, warn_of_sizes
@@ -21,7 +21,7 @@ from evopt.scenario import Scenario, budgets_of
 
 
 @dataclass(frozen=True)
-class Decided:
+class Commitments:
     """The arguments `keep` and `exclude` of a plan, matched to the scenario's sites."""
 
     inputs: Inputs  # with the file of kept stations, and any sites that only it has
@@ -95,8 +95,8 @@ class Decided:
         if broken:
             subject, remedy = f"The stations in {self.source}", "Keep fewer, or raise that limit."
             raise InputError(*(f"{subject} {words}. {remedy}" for words in broken))
-        decided = self.figures()
-        if kept := decided["kept"]:
+        commitments = self.figures()
+        if kept := commitments["kept"]:
             assume(
                 f"The plan keeps {counted(len(kept), 'station')} as {self.source} lists them, for "
                 f"{capital:,.0f} of new capital, which counts towards every limit and target. Its "
@@ -108,14 +108,14 @@ class Decided:
                 f"The kept stations have first call on the budgets, and all stand by {year}"
                 + (". Until then, nothing else is built." if paid_by else ".")
             )
-        if excluded := decided["excluded"]:
+        if excluded := commitments["excluded"]:
             stays = np.isin(sites.ids[sites.exists], self.excluded).any()
             assume(
                 f"Nothing is built at site {listing(excluded)}, as was asked."
                 + " Any station that exists there stays open." * bool(stays)
             )
 
-    def figures(self) -> DecidedSites:
+    def figures(self) -> CommitmentFigures:
         unbuilt = np.append(self.excluded, self.kept[self.chargers == 0]).tolist()
         return {
             "kept": self.kept[self.chargers > 0].tolist(),

@@ -68,7 +68,7 @@ def test_what_is_decided_holds_with_every_limit(
     built = chargers_of(plan.stations)
     assert chargers_of(keep).items() <= built.items()
     assert not {"63", "93"} & built.keys()
-    assert plan.summary["decided"] == {"kept": ["53", "103", "old"], "excluded": ["63", "93"]}
+    assert plan.summary["commitments"] == {"kept": ["53", "103", "old"], "excluded": ["63", "93"]}
     capital = plan.stations.set_index("site").capital
     assert capital[keep.site].tolist() == [
         STATION + 5 * CHARGER,
@@ -128,7 +128,7 @@ def test_a_row_with_no_chargers_builds_nothing_there():
     study = evopt.Study(town({"charger.types": TYPES}))
     lost = study.plan().stations.site[0]
     plan = study.plan(keep=pd.DataFrame({"site": [lost], "chargers": 0}))
-    assert plan.summary["decided"] == {"kept": [], "excluded": [lost]}
+    assert plan.summary["commitments"] == {"kept": [], "excluded": [lost]}
     pd.testing.assert_frame_equal(plan.stations, study.plan(exclude=[lost]).stations)
 
 
