@@ -208,6 +208,14 @@ def test_a_plan_is_changed_and_compared_with_what_it_was(toml, tmp_path):
     stations[1:].to_csv(keep := tmp_path / "keep.csv", index=False)
     shown = evopt("plan", toml, "-o", second, "--keep", keep, "--exclude", lost).stdout
     assert f"Nothing is built at site {lost}" in shown
+    added = pd.read_csv(second / "stations.csv").query("site not in @stations.site")
+    assert (
+        f"Kept {len(stations) - 1} stations as listed; the search added {len(added)} "
+        in " ".join(shown.split())
+    )
+    assert b"--keep and --exclude again" in contents(second)["scenario.toml"]
+    twice = evopt("plan", toml, "-o", second, "--keep", keep, "--keep", keep, status=2)
+    assert "--keep is given 2 times" in twice.stderr
     assert "The plan keeps" in (second / "report.html").read_text(encoding="utf-8")
 
     tables = first / "stations.csv", second / "stations.csv"

@@ -105,6 +105,8 @@ def test_the_summary(case):
         costs = [rows.cost.sum() + capital / 3650 + 2 * counts[1] for rows in side]
         assert summary[name] == pytest.approx(
             {
+                "source": f"the {name} table",
+                "evs_served": pd.concat(side).site.count() / 5,
                 "stations": counts[0],
                 "chargers": counts[1],
                 "capital": capital,
@@ -304,6 +306,40 @@ def test_a_row_of_no_chargers_never_passes_in_silence():
     assert (
         "give its id in a column site" in study.compare(BEFORE[:0], by_place).summary["warnings"][0]
     )
+
+
+def test_deleting_an_existing_stations_row_is_warned_of():
+    study = evopt.Study(town({"demand.ev_share": 0.01}, existing=OLD))
+    whole = table({53: 4, "old": 3, "older": 1})
+    for after, is_warned in ((whole[:2], True), (whole[:1], True), (table({63: 4}), False)):
+        comparison = study.compare(whole, after)
+        assert (
+            any("give it 0 chargers" in text for text in comparison.summary["warnings"])
+            == is_warned
+        )
+        assert ("1 warning" in repr(comparison)) == is_warned
+
+
+def test_a_change_of_power_is_compared_at_that_powers_prices():
+    comparison = evopt.Study(town()).compare(BEFORE, BEFORE.assign(power_kw=150))
+    assert comparison.summary["capital_change"] == 2 * (80_125 - 48_437) + 7 * (76_250 - CHARGER)
+    faster = own_cost(evopt.Study(town({"charger.power_kw": 150})), BEFORE)
+    assert comparison.summary["after"]["cost_total"] == pytest.approx(faster)
+    assert comparison.stations.change.tolist() == ["resized", "resized"]
+
+
+def test_serving_nobody_is_not_shown_as_a_shorter_wait():
+    assert "serves nobody" in evopt.Study(town()).compare(BEFORE, pd.DataFrame())._repr_html_()
+
+
+def test_a_result_in_place_of_a_table_gets_its_remedy():
+    study = evopt.Study(town())
+    with pytest.raises(
+        evopt.InputError, match=r"after should be .* not a Plan; give its \.stations"
+    ):
+        study.compare(BEFORE, study.evaluate(BEFORE))
+    with pytest.raises(evopt.InputError, match="Rename chargers_before or chargers_after"):
+        study.compare(BEFORE, study.compare(BEFORE, BEFORE).stations)
 
 
 def test_a_notebook_shows_the_verdict_and_names_as_text():

@@ -148,7 +148,7 @@ def test_keeping_a_whole_plan_changes_nothing():
     study = evopt.Study(town({"charger.types": TYPES}, existing=OLD))
     stations = study.plan().stations
     pd.testing.assert_frame_equal(study.plan(keep=stations).stations, stations)
-    assert_same_plan(study.plan(keep=None, exclude=[]), study.plan())
+    assert_same_plan(study.plan(keep=None, exclude=None), study.plan())
 
 
 def test_a_kept_station_may_have_a_place_and_a_price_of_its_own():
@@ -156,6 +156,12 @@ def test_a_kept_station_may_have_a_place_and_a_price_of_its_own():
     plan = evopt.Study(town({"charger.max_per_station": 8})).plan(keep=own)
     assert plan.stations.set_index("site").capital["bid"] == 48_437 + 9 * CHARGER
     assert "outside the scenario's limits on chargers: bid" in plan.summary["warnings"][0]
+
+
+def test_a_kept_station_has_the_power_of_its_row():
+    stations = evopt.Study(town()).plan(keep=table(at_53=2).assign(power_kw=150)).stations
+    kept = stations.set_index("site").loc[53]
+    assert (kept.power_kw, kept.capital) == (150, 180_125 + 2 * 76_250)
 
 
 def test_kept_stations_are_built_as_soon_as_the_budgets_allow():
@@ -190,6 +196,7 @@ def test_kept_capital_outside_the_priority_zones_is_made_up_for():
     ("limits", "keep", "exclude", "message"),
     [
         ({}, None, ["olt"], "'olt' is not among the sites.*Did you mean old"),
+        ({}, None, table(at_53=2), "exclude takes ids, not a table"),
         ({}, table(at_53=2), [53], "Site 53 is excluded, but the keep table builds there"),
         ({}, table(old=1), [], "site old is given 1, but has 2 already"),
         ({}, table(old=0), [], "Only compare can close or shrink"),
@@ -205,7 +212,13 @@ def test_kept_capital_outside_the_priority_zones_is_made_up_for():
             {"targets": {"coverage_min": 6, "coverage_share": 1}},
             None,
             [53],
-            "coverage_share cannot be met.* 93.7% of residents",
+            "coverage_share cannot be met.* not excluded would put 93.7% of residents",
+        ),
+        (
+            {"targets.p95_wait_min": 0, "plan.model": "decomposed"},
+            table(at_53=1),
+            [],
+            r"or the number that is kept\) at 53",
         ),
         (
             {"targets.p95_wait_min": 0, "plan.max_stations": 1},

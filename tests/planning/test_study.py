@@ -83,6 +83,14 @@ def test_only_the_steps_that_a_setting_reaches_are_redone(tmp_path, redone, over
     assert redone == Counter(expected.split())
 
 
+def test_a_file_that_is_named_again_is_read_again(tmp_path):
+    (sites := tmp_path / "sites.csv").write_text("zone\n53\n")
+    study = evopt.Study(town({"sites.path": sites}))
+    sites.write_text("zone\n63\n")
+    assert study.with_overrides({"sites.path": sites}).plan().stations.site.tolist() == [63]
+    assert study.plan().stations.site.tolist() == [53]
+
+
 def test_variants_share_their_steps_though_the_first_study_was_never_asked(tmp_path, redone):
     study = evopt.Study(dynamic_town(tmp_path))
     for budget in (3e5, 6e5, 9e5):

@@ -1,4 +1,4 @@
-"""Reads --set and --vary."""
+"""Reads --set, --vary and --keep."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,13 @@ from evopt.scenario.overrides import parse_value
 
 def scenario(path: Path, settings: list[str] | None) -> Scenario:
     return Scenario.from_toml(path, overrides(settings))
+
+
+def only(flag: str, files: list[Path] | None) -> Path | None:
+    """Left to itself, a flag that is given twice would drop its first value in silence."""
+    if files and len(files) > 1:
+        raise InputError(f"{flag} is given {len(files)} times. Put all the rows in one file.")
+    return files[0] if files else None
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:

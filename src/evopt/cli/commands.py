@@ -159,7 +159,8 @@ def plan(
     scenario: ScenarioFile,
     output: Output,
     keep: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Stations to build as they are listed.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Stations to build as they are listed."),
     ] = None,
     exclude: Annotated[
         list[str] | None,
@@ -172,8 +173,11 @@ def plan(
 ) -> None:
     """Choose stations and chargers."""
     with running(quiet) as terminal:
-        study = _study("plan", scenario, settings, jobs, output, keep, report=not no_report)
-        result = study.plan(keep=keep, exclude=exclude or ())
+        from evopt.cli import arguments
+
+        kept = arguments.only("--keep", keep)
+        study = _study("plan", scenario, settings, jobs, output, kept, report=not no_report)
+        result = study.plan(keep=kept, exclude=exclude or ())
         _hand_over(terminal, study, result, output, not no_report)
 
 

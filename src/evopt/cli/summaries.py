@@ -43,6 +43,7 @@ def plan(result: "Plan", folder: Path, report: bool) -> Rows:
     figures = leading_figures(summary)
     rows = [
         ("Build", build),
+        *_kept(result),
         (
             "Capital",
             f"{_money(capital['total'])} (stations {_money(capital['stations'])}, "
@@ -147,6 +148,14 @@ def _unserved(figures: DayFigures) -> str:
     by_reason = figures["unserved_by_reason"].items()
     reasons = "; ".join(f"{why} for {counted(count, 'EV')}" for why, count in by_reason if count)
     return f"{counted(figures['evs_unserved'], 'EV')} a day: {reasons}" if reasons else "none"
+
+
+def _kept(result: "Plan") -> Rows:
+    if not (kept := (commitments := result.summary["commitments"]) and commitments["kept"]):
+        return []
+    others = result.stations[~result.stations["site"].isin(kept)]
+    added = _stock((others["existing_chargers"] == 0).sum(), others["new_chargers"].sum())
+    return [("Kept", f"{counted(len(kept), 'station')} as listed; the search added {added}")]
 
 
 def _years(years: "DataFrame | None") -> Rows:

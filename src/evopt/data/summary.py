@@ -210,12 +210,14 @@ class Summary(DayFigures, JournalEntries):
 class ComparedStations(TypedDict):
     """The figures of one of the two sets of stations in a comparison."""
 
+    source: str
     stations: int
     chargers: int
     capital: float
     cost_total: float
     cost_total_ci95: float | None
     mean_wait_min: float
+    evs_served: float
     evs_unserved: float
     targets: dict[str, TargetFigures] | None
 

@@ -20,25 +20,25 @@ def undominated(sites: Sites, pool_of: Indices, charger_capital: Floats, uncappe
     # running minimum over all sites starts afresh at each pool.
     price_rank = (price_rank - (len(prices) + 1) * pool_of.astype(np.int64))[order]
     cheapest = np.minimum.accumulate(np.where(uncapped[order], price_rank, len(prices)))
-    kept = np.ones(len(sites), bool)
-    kept[order[1:]] = price_rank[1:] < cheapest[:-1]
-    return kept | sites.exists
+    usable = np.ones(len(sites), bool)
+    usable[order[1:]] = price_rank[1:] < cheapest[:-1]
+    return usable | sites.exists
 
 
-def moved_to(open_sites: Flags, kept: Flags, sites: Sites, pool_of: Indices) -> Flags:
-    """Which of the `kept` sites are open, once the others are set aside.
+def moved_to(open_sites: Flags, usable: Flags, sites: Sites, pool_of: Indices) -> Flags:
+    """Which of the `usable` sites are open, once the others are set aside.
 
-    Where an open site is set aside, the cheapest kept site of its pool opens in its place.
+    Where an open site is set aside, the cheapest usable site of its pool opens in its place.
     """
-    by_price = np.flatnonzero(kept)[np.argsort(sites.station_capital[kept], kind="stable")]
+    by_price = np.flatnonzero(usable)[np.argsort(sites.station_capital[usable], kind="stable")]
     pools, first = np.unique(pool_of[by_price], return_index=True)
     moved = open_sites.copy()
-    moved[by_price[first]] |= np.isin(pools, pool_of[open_sites & ~kept])
-    return moved[kept]
+    moved[by_price[first]] |= np.isin(pools, pool_of[open_sites & ~usable])
+    return moved[usable]
 
 
-def spread(by_kept: Indices | Flags, kept: Flags) -> Indices:
-    """Turn values for the `kept` sites into values for all, with 0 at those set aside."""
-    by_site = np.zeros(len(kept), np.int32)
-    by_site[kept] = by_kept
+def spread(by_usable: Indices | Flags, usable: Flags) -> Indices:
+    """Turn values for the `usable` sites into values for all, with 0 at those set aside."""
+    by_site = np.zeros(len(usable), np.int32)
+    by_site[usable] = by_usable
     return by_site

@@ -40,11 +40,12 @@ def limits_at(scenario: Scenario, inputs: Inputs, times: TravelTimes, sites: Sit
     )
 
 
-def check_reachable(limits: Limits, sites: Sites) -> None:
+def check_reachable(limits: Limits, sites: Sites, *, has_exclusions: bool = False) -> None:
     """Refuse at once a target that no choice of these sites could meet."""
     best = (cover.standing(sites.max_chargers) for cover in limits.covers)
+    every = "all the candidate sites" + " that are not excluded" * has_exclusions
     problems = [
-        f"{each.key} cannot be met. Stations at all the candidate sites would {each.shortfall}. "
+        f"{each.key} cannot be met. Stations at {every} would {each.shortfall}. "
         "Add sites, or ease the target."
         for each in best
         if not each.met

@@ -26,6 +26,7 @@ NAMES = (
 )
 COMPARISON_FILES = ("stations.csv", "zones.csv", "summary.json")
 ESTIMATED_OD = "estimated_od.csv"
+_COMMITMENTS_NOTE = "# Give --keep and --exclude again too; summary.json lists their sites.\n"
 _WGS_84 = "EPSG:4326"
 
 
@@ -48,7 +49,8 @@ def write_results(staging: Path, results: Results, scenario: Scenario, final_fol
         write_geopackage(results, staging / "plan.gpkg")
     if (trips := results.estimated_trips) is not None:
         write_csv(od_table(trips, results.zones["zone"].to_numpy()), staging / ESTIMATED_OD)
-    write_scenario(staging, scenario, final_folder)
+    note = _COMMITMENTS_NOTE if results.summary["commitments"] else ""
+    write_scenario(staging, scenario, final_folder, note)
 
 
 def write_comparison(

@@ -29,12 +29,15 @@ def scenario_names(scenario: Scenario, final_folder: Path) -> tuple[str, ...]:
     return () if _is_in_place(scenario, final_folder) else (SCENARIO, *in_memory_names(scenario))
 
 
-def write_scenario(staging: Path, scenario: Scenario, final_folder: Path) -> None:
-    """Write scenario.toml and any data held in memory, unless the folder has this scenario."""
+def write_scenario(staging: Path, scenario: Scenario, final_folder: Path, note: str = "") -> None:
+    """Write scenario.toml and any data held in memory, unless the folder has this scenario.
+
+    `note` is a further line of comment for its heading.
+    """
     if _is_in_place(scenario, final_folder):
         return
     writer = _Writer(save_in_memory(scenario, staging), _derived(scenario), final_folder.resolve())
-    text = "\n".join([_HEADING, *writer.table(scenario, "")]) + "\n"
+    text = "\n".join([_HEADING + note, *writer.table(scenario, "")]) + "\n"
     try:
         (staging / SCENARIO).write_bytes(text.encode())
     except UnicodeEncodeError:

@@ -15,13 +15,21 @@ from evopt.methods.decision import Decision
 from evopt.methods.instance import Instance
 from evopt.planning.prepare.commitments import Commitments
 from evopt.planning.prepare.preflight import check_proposal
-from evopt.planning.prepare.proposal import Proposal, Source, StationTable, read_proposal, source_of
+from evopt.planning.prepare.proposal import (
+    Proposal,
+    Source,
+    StationTable,
+    read_proposal,
+    source_of,
+    warn_of_deleted_rows,
+)
 from evopt.planning.results.assemble import build_results
 from evopt.planning.results.comparison import Comparison
 from evopt.planning.results.comparison_tables import comparison_results
 from evopt.planning.results.plan import Plan
 from evopt.planning.steps import Steps
 from evopt.scenario import Scenario, require_scenario
+from evopt.scenario.overrides import names_a_file
 
 
 class Study:
@@ -79,9 +87,7 @@ class Study:
         """
         return study_of(self._steps_for(overrides))
 
-    def plan(
-        self, *, keep: "StationTable | None" = None, exclude: Iterable[str | int] = ()
-    ) -> Plan:
+    def plan(self, *, keep: StationTable | None = None, exclude: Iterable[str | int] = ()) -> Plan:
         """Choose stations and chargers around what is decided, and replay them on fresh days.
 
         Args:
@@ -105,10 +111,8 @@ class Study:
         """
         steps = self._steps
         source = None if keep is None else source_of(keep, "keep")
-        is_one = isinstance(exclude, str) or not isinstance(exclude, Iterable)
-        excluded = [exclude] if is_one else exclude
         with recording() as journal:
-            commitments = Commitments.read(source, excluded, steps.scenario, steps.area().inputs)
+            commitments = Commitments.read(source, exclude, steps.scenario, steps.area().inputs)
             instance = steps.to_plan(commitments)
             with steps.days().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
                 # The location problem that the study keeps is the one with nothing decided.
@@ -116,7 +120,7 @@ class Study:
                 decision = decide(instance, steps.jobs, locate)
                 return self._plan_of(steps, instance, decision, commitments, journal)
 
-    def evaluate(self, stations: "StationTable") -> Plan:
+    def evaluate(self, stations: StationTable) -> Plan:
         """Replay someone's stations on fresh days.
 
         Args:
@@ -137,13 +141,13 @@ class Study:
         """
         with recording() as journal:
             steps = self._with_fresh_days()
-            proposal = _proposal(steps, source_of(stations, "stations"), may_close=False)
+            proposal = _proposal(steps, source_of(stations, "stations"), to_compare=False)
             instance = steps.instance(proposal.inputs, proposal.sites, to_plan=False)
             with steps.days().drawing_ahead(steps.scenario.evaluation.days, steps.jobs):
                 decision = evaluate_given(instance, proposal.chargers, steps.jobs)
                 return self._plan_of(steps, instance, decision, None, journal)
 
-    def compare(self, before: "StationTable", after: "StationTable") -> Comparison:
+    def compare(self, before: StationTable, after: StationTable) -> Comparison:
         """Replay two sets of stations on the same fresh days, and take the differences.
 
         Args:
@@ -168,13 +172,13 @@ class Study:
         with recording() as journal:
             steps = self._with_fresh_days()
             sources = source_of(before, "before"), source_of(after, "after")
-            proposals = [
-                _proposal(steps, each, may_close=True).without_empty_sites() for each in sources
-            ]
+            proposals = [_proposal(steps, each, to_compare=True) for each in sources]
+            warn_of_deleted_rows(*proposals)
+            proposals = [proposal.without_empty_sites() for proposal in proposals]
             instances = [steps.instance(p.inputs, p.sites, to_plan=False) for p in proposals]
             chargers = [proposal.chargers for proposal in proposals]
             old, new = replay_both(instances, chargers, self._option_lists, steps.jobs)
-            results = comparison_results(instances[0], old, new, journal)
+            results = comparison_results(instances[0], old, new, list(map(str, sources)), journal)
         files = tuple(file for proposal in proposals for file in proposal.inputs.files)
         return Comparison(results, steps.scenario, files)
 
@@ -202,7 +206,11 @@ class Study:
 
     def _steps_for(self, overrides: Mapping[str, Any]) -> Steps:
         steps = self._steps
-        return Steps.sharing(steps.scenario.with_overrides(overrides), steps.jobs, [steps])
+        other = Steps.sharing(steps.scenario.with_overrides(overrides), steps.jobs, [steps])
+        # Whoever names the same file again has changed it, and wants it read.
+        if other.memos.area is steps.memos.area and names_a_file(overrides):
+            return Steps(other.scenario, other.jobs)
+        return other
 
     def _with_fresh_days(self) -> Steps:
         if self.scenario.evaluation.days > 0:
@@ -224,8 +232,8 @@ def study_of(steps: Steps) -> Study:
     return study
 
 
-def _proposal(steps: Steps, source: Source, *, may_close: bool) -> Proposal:
+def _proposal(steps: Steps, source: Source, *, to_compare: bool) -> Proposal:
     area = steps.area()
-    proposal = read_proposal(source, steps.scenario, area.inputs, may_close=may_close)
+    proposal = read_proposal(source, steps.scenario, area.inputs, to_compare=to_compare)
     check_proposal(steps.scenario, area, proposal, steps.jobs)
     return proposal

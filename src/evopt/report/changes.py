@@ -28,6 +28,7 @@ def rows(results: ComparisonResults) -> list[tuple[str, str]]:
     summary, stations = results.summary, results.stations
     before, after = summary["before"], summary["after"]
     parts = summary["cost_change_by_part"].items()
+    by_part = ", ".join(f"{name} {_signed(part)}" for name, part in parts if abs(part) >= _CENT)
     found = [
         (
             "Stations",
@@ -47,16 +48,9 @@ def rows(results: ComparisonResults) -> list[tuple[str, str]]:
         (
             "Whole cost",
             f"{_money(before['cost_total'])} to {_money(after['cost_total'])} a day: "
-            + (
-                ", ".join(f"{name} {_signed(c)}" for name, c in parts if abs(c) >= _CENT)
-                or "the same"
-            ),
+            f"{_signed(summary['cost_change'])}{f' ({by_part})' if by_part else ''}",
         ),
-        (
-            "Mean wait",
-            f"{before['mean_wait_min']:,.2f} to {after['mean_wait_min']:,.2f} min: "
-            + _change(summary["mean_wait_min_change"], summary["mean_wait_min_change_ci95"]),
-        ),
+        ("Mean wait", _waits(summary)),
         (
             "Unserved",
             f"{before['evs_unserved']:,.2f} to {after['evs_unserved']:,.2f} EVs a day: "
@@ -67,6 +61,14 @@ def rows(results: ComparisonResults) -> list[tuple[str, str]]:
     ]
     days = counted(summary["days"], "fresh day") if summary["fresh_days"] else "the list of EVs"
     return [*found, ("Replayed on", f"{days}, with {summary['choice']} drivers")]
+
+
+def _waits(summary: ComparisonSummary) -> str:
+    before, after = summary["before"], summary["after"]
+    if not (before["evs_served"] and after["evs_served"]):
+        return "cannot be compared, as one of the sets serves nobody"
+    change = _change(summary["mean_wait_min_change"], summary["mean_wait_min_change_ci95"])
+    return f"{before['mean_wait_min']:,.2f} to {after['mean_wait_min']:,.2f} min: {change}"
 
 
 def _targets(summary: ComparisonSummary) -> list[tuple[str, str]]:
@@ -91,7 +93,7 @@ def _zones(results: ComparisonResults) -> list[tuple[str, str]]:
         most = (sign * change)[is_clear & (sign * change > 0)].nlargest(_MOST_NAMED)
         if len(most):
             named = map("{} ({})".format, zones["zone"][most.index], map(_money, most))
-            found.append((label, f"a day, most in zone {', '.join(named)}"))
+            found.append((label, f"most in zone {', '.join(named)}, in a day"))
     return found
 
 

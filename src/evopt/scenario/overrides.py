@@ -82,6 +82,13 @@ def apply(settings: dict[str, Any], overrides: Mapping[str, Any], folder: Path) 
             guesses.pop(".".join(key.split(".")[:2]), None)
 
 
+def names_a_file(overrides: Mapping[str, Any]) -> bool:
+    changes = _flatten(overrides, "")
+    return any(
+        key in PATH_KEYS and (is_path(v) or isinstance(v, list | tuple)) for key, v in changes
+    )
+
+
 def hold(key: str, value: Any) -> InMemory:
     """A copy of data that stands in for the file of a path key."""
     table, name = key.split(".")

@@ -17,6 +17,7 @@ from evopt.io.labels import Index, as_labels, texts_of
 from evopt.io.reading import Reading
 from evopt.io.sites.assembly import by_id, distinct_ids, ids_by_zone
 from evopt.io.sites.ground import FARTHEST_MI, Ground
+from evopt.io.sites.moves import warn_of_moves
 from evopt.io.sites.rows import (
     MOST_CHARGERS,
     SITE_COLUMNS,
@@ -54,11 +55,11 @@ def read_stations(
     renames: Mapping[str, str] | None = None,
     *,
     on_road: bool = False,
-    has_types: bool = False,
+    picks_power: bool = False,
 ) -> ProposalRows:
     """`usual_kw` is the power of a site that states none, and `renames` is sites.columns.
 
-    Where the scenario `has_types` of charger, the proposal picks the power of such a site.
+    If the table `picks_power`, such a site takes the power of its row.
     """
     reading, known = Reading(), replace(inputs.sites, ids=_texts(inputs.sites))
     rows, chargers = _read(reading, source, renames or {})
@@ -75,7 +76,7 @@ def read_stations(
     same_spot = rows.zone.blank & np.isclose(xy, known.xy[at], rtol=1e-7, atol=0).all(axis=1)
     same = (at >= 0) & (~placed | same_spot | (zone == known.zone[at]))
     same &= ~ground.are_apart(xy, known.xy[at])
-    if has_types:
+    if picks_power:
         picked = same & np.isnan(known.power_kw[at]) & (known.existing_chargers[at] == 0)
         known = replace(known, power_kw=known.power_kw.copy())
         known.power_kw[at[picked]] = given.power_kw[picked]
@@ -98,6 +99,17 @@ def read_stations(
 
     built = chargers > 0
     _warn_of_unused(table.name, given, same & built & other_power, same & built & priced)
+    if named and len(known_rows := np.flatnonzero(built & (at >= 0))):
+        warn_of_moves(
+            table.name,
+            take(given, known_rows),
+            xy[known_rows],
+            take(inputs.sites, at[known_rows]),
+            inputs.sites,
+            inputs.zones,
+            is_moved=~same[known_rows],
+            on_road=on_road,
+        )
     own = ~same & built
     ids = np.where(same, known.ids[at], given.ids)
     if named:
@@ -138,6 +150,11 @@ def _read(
             f"{table.name} does not say where its stations are. Its columns are: "
             f"{listing(table.grid.header, 15)}. Add site, or zone, or lon and lat."
         )
+    if "chargers" not in table and "chargers_after" in table.grid.header:
+        raise InputError(
+            f"{table.name} is a comparison's, and holds two sets of stations. Rename "
+            "chargers_before or chargers_after to chargers."
+        )
     table.require("chargers")
     warn_of_unused_figures(table)
     existing = table.numbers("existing_chargers", high=MOST_CHARGERS, optional=True, whole=True)
@@ -169,7 +186,8 @@ def _warn_of_unused(name: str, given: SiteTable, other_power: Flags, priced: Fla
         warn(
             f"{name} gives another power than the scenario does for site "
             f"{listing(given.ids[other_power])}. The scenario's is used; to change it, set "
-            "charger.power_kw, or power_kw in the sites table."
+            "charger.power_kw or power_kw in the sites table, or give the row a place and an id of "
+            "its own."
         )
     if priced.any():
         warn(

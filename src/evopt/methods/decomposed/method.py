@@ -80,10 +80,12 @@ def _fewest_for_target(
         if not late.any():
             break
         if not (growing := late & (chargers < pools.total(sites.max_chargers))).any():
+            caps = "charger.max_per_station, max_chargers or max_kw"
+            caps += ", or the number that is kept" if sites.kept[late[pools.pool_of]].any() else ""
             raise InputError(
                 f"{WAIT} = {limits.p95_wait_min:g} cannot be met. The best that these sites can "
                 f"reach is {math.ceil(10 * wait_min.max()) / 10:g} minutes, held back by the cap "
-                "on chargers (charger.max_per_station, max_chargers or max_kw) at "
+                f"on chargers ({caps}) at "
                 f'{listing(sites.ids[late[pools.pool_of]])}. Set plan.model = "integrated", which '
                 "can open other stations, or ease the target or the cap."
             )
@@ -102,7 +104,12 @@ def _caution(
             f"The sites are proven only to within {proven(location.gap, 3)} of the best, and "
             f"plan.gap asks for {plan.gap:.3%}. For a closer proof, {remedy}."
         )
-    if len(capped := sites.ids[sizing.capped[pools.pool_of]]):
+    if len(small := sites.ids[sizing.capped[pools.pool_of] & sites.kept]):
+        warn(
+            f"{len(small):,} kept station(s) have fewer chargers than their EVs need: "
+            f"{listing(small)}."
+        )
+    if len(capped := sites.ids[sizing.capped[pools.pool_of] & ~sites.kept]):
         warn(
             f"{len(capped):,} station(s) are held at their cap on chargers, below what their EVs "
             f"need: {listing(capped)}. The decomposed model cannot relieve them by opening others; "

@@ -45,9 +45,9 @@ def lower_bound(
     """
     # The relaxation ignores caps on chargers, so any site can dominate a dearer one of its pool.
     every, pool_of, days = problem.sites, model.pools.pool_of, problem.days
-    kept = undominated(every, pool_of, every.charger_capital, np.ones(len(every), bool))
-    sites, start = every.take(kept), moved_to(start, kept, every, pool_of)
-    model, problem = model.only(kept, jobs), problem.take(kept)
+    usable = undominated(every, pool_of, every.charger_capital, np.ones(len(every), bool))
+    sites, start = every.take(usable), moved_to(start, usable, every, pool_of)
+    model, problem = model.only(usable, jobs), problem.take(usable)
     multiplier = capital_multiplier - problem.costs.daily_share
     costs = replace(problem.costs, daily_share=capital_multiplier)
 
@@ -80,7 +80,7 @@ def lower_bound(
     )
     budget_term = multiplier * problem.limits.budget if multiplier > 0 else 0.0
     upkeep = float(costs.of_upkeep(every.existing_chargers.sum()))
-    return solution.lower_bound / days + upkeep - budget_term, spread(solution.open, kept) > 0
+    return solution.lower_bound / days + upkeep - budget_term, spread(solution.open, usable) > 0
 
 
 def _most_new(problem: IntegratedProblem, budget: float) -> int | None:

@@ -177,8 +177,8 @@ class InformedSearch:
         """The closed sites that no other of their pool undercuts in price, whatever their caps."""
         closed = self.chargers == 0
         sites, pool_of = self._problem.sites.take(closed), self._model.pools.pool_of[closed]
-        kept = undominated(sites, pool_of, sites.charger_capital, np.ones(len(sites), bool))
-        return [int(site) for site in np.flatnonzero(closed)[kept]]
+        usable = undominated(sites, pool_of, sites.charger_capital, np.ones(len(sites), bool))
+        return [int(site) for site in np.flatnonzero(closed)[usable]]
 
 
 def _with(plan: Indices, changes: list[_Change]) -> Indices:

@@ -67,9 +67,9 @@ def solve_integrated(
     if share := problem.limits.capital_share:
         # A dearer site can be the better way to reach that share, so none of them is set aside.
         uncapped &= ~share.counts
-    kept = undominated(sites, pool_of, sites.charger_capital, uncapped)
-    model, problem = model.only(kept, jobs), problem.take(kept)
-    start, sites = moved_to(start, kept, sites, pool_of), problem.sites
+    usable = undominated(sites, pool_of, sites.charger_capital, uncapped)
+    model, problem = model.only(usable, jobs), problem.take(usable)
+    start, sites = moved_to(start, usable, sites, pool_of), problem.sites
 
     def bound_at(capital_multiplier: float, sites: Flags) -> tuple[float, Flags]:
         if not with_bound:
@@ -108,7 +108,7 @@ def solve_integrated(
     # The two are summed in different orders, so a tight bound can pass the cost by rounding.
     bound = cost if math.isclose(bound, cost) else bound
     history = history[history < problem.infeasibility_penalty]
-    return IntegratedPlan(spread(chargers, kept), cost, bound, history, timed_out, nearest)
+    return IntegratedPlan(spread(chargers, usable), cost, bound, history, timed_out, nearest)
 
 
 def _search(

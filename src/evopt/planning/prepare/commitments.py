@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from evopt._errors import InputError, suggest
 from evopt._journal import assume
@@ -32,26 +33,23 @@ class Commitments:
 
     @classmethod
     def read(
-        cls, keep: Source | None, exclude: Iterable[object], scenario: Scenario, inputs: Inputs
+        cls, keep: Source | None, exclude: object, scenario: Scenario, inputs: Inputs
     ) -> Self | None:
         """None if nothing is decided."""
-        named = [str(site).strip() for site in exclude]
+        named = _ids_in(exclude)
         if keep is None and not named:
             return None
         listed, chargers = np.zeros(0, np.int32), np.zeros(0, np.int32)
         if keep is not None:
-            rows, inputs = read_rows(keep, scenario, inputs)
+            rows, inputs = read_rows(keep, scenario, inputs, picks_power=True)
             listed = np.append(rows.positions, rows.empty)
             chargers = np.append(rows.chargers, np.zeros_like(rows.empty))
         ids = inputs.sites.ids
         found = Index(ids).find(named)
         if unknown := [site for site, at in zip(named, found, strict=True) if at < 0]:
             raise InputError(
-                *(
-                    f"exclude: {site!r} is not among the sites that this scenario uses. "
-                    f"{suggest(site, texts_of(ids))}"
-                    for site in unknown
-                )
+                f"exclude: {listing(map(repr, unknown))} is not among the sites that this scenario "
+                f"uses. {suggest(unknown[0], texts_of(ids))}"
             )
         growing = listed[chargers > inputs.sites.existing_chargers[listed]]
         if len(both := np.intersect1d(growing, found)):
@@ -69,7 +67,7 @@ class Commitments:
         chargers[listed] = [given[site] for site in sites.ids[listed].tolist()]
         if self.source is not None:
             refuse_fewer(self.source, sites, chargers)
-        warn_of_sizes(sites, chargers)
+            warn_of_sizes(self.source, sites, chargers)
         kept = listed & (chargers > 0)
         return replace(
             sites,
@@ -121,3 +119,12 @@ class Commitments:
             "kept": self.kept[self.chargers > 0].tolist(),
             "excluded": [*dict.fromkeys(unbuilt)],
         }
+
+
+def _ids_in(exclude: object) -> list[str]:
+    """One id may stand alone."""
+    if isinstance(exclude, pd.DataFrame):
+        raise InputError("exclude takes ids, not a table. Give its column site.")
+    if isinstance(exclude, str) or not isinstance(exclude, Iterable):
+        exclude = [] if exclude is None else [exclude]
+    return [str(site).strip() for site in exclude]

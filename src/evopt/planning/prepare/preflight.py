@@ -55,7 +55,8 @@ def check_plannable(
         warn_of_budget(scenario, sites)
         # Traffic can only lengthen a drive, so what is out of reach at free flow stays so.
         if limits := found.attempt(limits_at, scenario, inputs, free_flow, sites):
-            found.attempt(check_reachable, limits, sites)
+            excluded = commitments and commitments.figures()["excluded"]
+            found.attempt(check_reachable, limits, sites, has_exclusions=bool(excluded))
         if scenario.charger.types and not sites.typed.any() and not commitments:
             warn("Every site has its own power, so [[charger.types]] gives only prices.")
     # What is decided can make an enumeration small enough, so it is then checked as it starts.

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from evopt._errors import InputError
 from evopt._journal import assume, warn
@@ -13,15 +14,13 @@ from evopt._words import listing
 from evopt.data.arrays import Flags, Indices
 from evopt.data.inputs import Inputs
 from evopt.data.sites import Sites
+from evopt.io.labels import texts_of
 from evopt.io.sites.proposal import ProposalRows, read_stations
 from evopt.planning.prepare.sites import resolve_sites
 from evopt.scenario import Scenario
 from evopt.scenario.base import InMemory
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-StationTable: TypeAlias = "DataFrame | str | PathLike[str]"
+StationTable: TypeAlias = pd.DataFrame | str | PathLike[str]
 Source = Path | InMemory
 
 
@@ -32,6 +31,8 @@ class Proposal:
     inputs: Inputs  # with the proposal's own file, and any sites that only it has
     sites: Sites  # those that have or may have a charger
     chargers: Indices  # by site
+    source: Source
+    listed: frozenset[str]  # the ids of the sites that have a row
 
     def without_empty_sites(self) -> Self:
         has_some = self.chargers > 0
@@ -40,17 +41,26 @@ class Proposal:
 
 def source_of(table: StationTable, name: str) -> Source:
     """`name` is what messages call a table that is not a file."""
-    return Path(table) if isinstance(table, str | PathLike) else InMemory(name, table)
+    if isinstance(table, str | PathLike):
+        return Path(table)
+    if not isinstance(table, pd.DataFrame):
+        hint = "; give its .stations" if hasattr(table, "stations") else ""
+        raise InputError(
+            f"{name} should be a DataFrame or a file, not a {type(table).__name__}{hint}."
+        )
+    return InMemory(
+        name, table if len(table.columns) else pd.DataFrame(columns=["site", "chargers"])
+    )
 
 
 def read_proposal(
-    source: Source, scenario: Scenario, inputs: Inputs, *, may_close: bool = False
+    source: Source, scenario: Scenario, inputs: Inputs, *, to_compare: bool = False
 ) -> Proposal:
     """A proposal that breaks a limit is still evaluated, with a warning.
 
-    Only if it `may_close` can it give an existing station fewer chargers than it has.
+    One that is read `to_compare` may also shrink or close existing stations, and pick powers.
     """
-    rows, own_inputs = read_rows(source, scenario, inputs)
+    rows, own_inputs = read_rows(source, scenario, inputs, picks_power=to_compare)
     table = rows.sites
     if types := scenario.charger.types:
         undecided = np.isnan(table.power_kw) & (table.existing_chargers == 0)
@@ -58,7 +68,7 @@ def read_proposal(
     sites = resolve_sites(scenario, table, inputs.sites)
     chargers, listed = sites.existing_chargers.copy(), np.zeros(len(sites), bool)
     chargers[rows.positions], listed[rows.positions], listed[rows.empty] = rows.chargers, True, True
-    if may_close:
+    if to_compare:
         chargers[rows.empty] = 0
     else:
         refuse_fewer(source, sites, chargers)
@@ -69,12 +79,33 @@ def read_proposal(
             )
     if unlisted := np.sum(sites.exists & ~listed):
         assume(f"{unlisted:,} existing station(s) that {source} does not list stay as they are.")
-    warn_of_sizes(sites, chargers)
+    warn_of_sizes(source, sites, chargers)
     usable = (sites.max_chargers > 0) | (chargers > 0)
-    return Proposal(own_inputs, sites.take(usable), chargers[usable])
+    return Proposal(
+        own_inputs,
+        sites.take(usable),
+        chargers[usable],
+        source,
+        frozenset(texts_of(sites.ids[listed])),
+    )
 
 
-def read_rows(source: Source, scenario: Scenario, inputs: Inputs) -> tuple[ProposalRows, Inputs]:
+def warn_of_deleted_rows(before: Proposal, after: Proposal) -> None:
+    """Deleting a new station's row removes it, so a user may expect the same of an existing one."""
+    existing = set(texts_of(after.sites.ids[after.sites.exists]))
+    was_open = set(texts_of(before.sites.ids[before.chargers > 0]))
+    deleted = existing & was_open & (before.listed - after.listed)
+    # A table of new stations alone is no edited copy of the other.
+    if deleted and (after.listed <= before.listed or after.listed & existing):
+        warn(
+            f"The existing station(s) {listing(sorted(deleted))} have a row in {before.source} but "
+            f"not in {after.source}, and stay open. To close one, give it 0 chargers."
+        )
+
+
+def read_rows(
+    source: Source, scenario: Scenario, inputs: Inputs, *, picks_power: bool
+) -> tuple[ProposalRows, Inputs]:
     """Each station with its power settled, and the inputs with the table's own sites and file."""
     rows = read_stations(
         source,
@@ -82,7 +113,7 @@ def read_rows(source: Source, scenario: Scenario, inputs: Inputs) -> tuple[Propo
         scenario.charger.power_kw,
         scenario.sites.columns,
         on_road=scenario.sites.snap == "road",
-        has_types=bool(scenario.charger.types),
+        picks_power=picks_power or bool(scenario.charger.types),
     )
     table, built = rows.sites, rows.positions
     if types := scenario.charger.types:
@@ -107,10 +138,10 @@ def refuse_fewer(source: Source, sites: Sites, chargers: Indices) -> None:
         )
 
 
-def warn_of_sizes(sites: Sites, chargers: Indices) -> None:
+def warn_of_sizes(source: Source, sites: Sites, chargers: Indices) -> None:
     outside: Flags = (chargers < sites.min_chargers) | (chargers > sites.max_chargers)
     if np.any(outside := outside & (chargers > sites.existing_chargers)):
         warn(
-            f"{outside.sum():,} station(s) are outside the scenario's limits on chargers: "
-            f"{listing(sites.ids[outside])}."
+            f"{outside.sum():,} station(s) of {source} are outside the scenario's limits on "
+            f"chargers: {listing(sites.ids[outside])}."
         )

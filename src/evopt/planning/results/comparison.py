@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evopt._journal import progress
-from evopt._words import worded
+from evopt._words import counted, worded
 from evopt.data.results import ComparisonResults
 from evopt.data.summary import ComparisonSummary
 from evopt.output.folder import ResultFolder
@@ -68,8 +68,10 @@ class Comparison:
     def __repr__(self) -> str:
         from evopt.report.changes import verdict
 
+        warnings = self.summary["warnings"]
+        caveat = f"; its summary has {counted(len(warnings), 'warning')}" if warnings else ""
         with worded(self._scenario.currency, self._scenario.units):
-            return f"<Comparison: {verdict(self.summary)}>"
+            return f"<Comparison: {verdict(self.summary)}{caveat}>"
 
     def _repr_html_(self) -> str:
         from evopt.report.page import comparison_html

@@ -18,24 +18,24 @@ from evopt.planning.results.summary import RESULTS_FORMAT, journal_entries
 
 
 def comparison_results(
-    instance: Instance, before: Replayed, after: Replayed, journal: Journal
+    instance: Instance, before: Replayed, after: Replayed, sources: list[str], journal: Journal
 ) -> ComparisonResults:
     return ComparisonResults(
         _stations_table(instance, before, after),
         _zones_table(instance, before, after),
-        _summary(instance, before, after, journal),
+        _summary(instance, before, after, sources, journal),
     )
 
 
 def _summary(
-    instance: Instance, before: Replayed, after: Replayed, journal: Journal
+    instance: Instance, before: Replayed, after: Replayed, sources: list[str], journal: Journal
 ) -> ComparisonSummary:
     parts_before, parts_after = _cost_parts(before), _cost_parts(after)
     by_part = {name: parts_after[name] - parts_before[name] for name in parts_after}
     cost = _estimate(np.sum(list(by_part.values()), axis=0))
     wait = _estimate(_mean_wait_min(after) - _mean_wait_min(before))
     unserved = _estimate((after.by_zone.unserved - before.by_zone.unserved).sum(axis=1))
-    figures_before, figures_after = _figures(before), _figures(after)
+    figures_before, figures_after = map(_figures, (before, after), sources)
     return {
         "format": RESULTS_FORMAT,
         "evopt_version": __version__,
@@ -57,16 +57,18 @@ def _summary(
     }
 
 
-def _figures(side: Replayed) -> ComparedStations:
+def _figures(side: Replayed, source: str) -> ComparedStations:
     stations = side.stations
     cost, cost_ci95 = _estimate(np.sum(list(_cost_parts(side).values()), axis=0))
     return {
+        "source": source,
         "stations": len(stations),
         "chargers": int(stations.chargers.sum()),
         "capital": float(stations.sites.new_capital(stations.chargers).sum()),
         "cost_total": cost,
         "cost_total_ci95": cost_ci95,
         "mean_wait_min": float(_mean_wait_min(side).mean()),
+        "evs_served": float(side.by_zone.served.sum(axis=1).mean()),
         "evs_unserved": float(side.by_zone.unserved.sum(axis=1).mean()),
         "targets": side.targets,
     }
