@@ -16,7 +16,7 @@ from evopt.evaluation.confidence import ci95, ratio_by_day
 from tests.cases import write_chicago_2023
 from tests.planning.test_sites_on_the_road import at_miles, corridor
 from tests.steps import instance_of
-from tests.town import IDS, town, without_timings
+from tests.town import IDS, town, without_timings, write_town
 
 OLD = pd.DataFrame({"site": ["old", "older"], "zone": [IDS[0], IDS[15]], "chargers": [3, 1]})
 SETTINGS = {"costs.upkeep": 730, "evaluation.days": 5, "demand.ev_share": 0.04}
@@ -326,6 +326,30 @@ def test_a_change_of_power_is_compared_at_that_powers_prices():
     faster = own_cost(evopt.Study(town({"charger.power_kw": 150})), BEFORE)
     assert comparison.summary["after"]["cost_total"] == pytest.approx(faster)
     assert comparison.stations.change.tolist() == ["resized", "resized"]
+
+
+@pytest.mark.parametrize("change", [{"power_kw": [50, 150]}, {"lon": [-84.43, -84.38]}], ids=str)
+def test_options_are_not_kept_for_a_station_with_another_power_or_place(tmp_path, change):
+    study = evopt.Study(evopt.Scenario.from_toml(write_town(tmp_path), {"sites.snap": "road"}))
+    before = pd.DataFrame({"site": ["a", "b"], "lon": [-84.43, -84.42], "lat": [42.5, 42.572]})
+    before = before.assign(chargers=9, power_kw=50)
+    summary = study.compare(before, before.assign(**change)).summary
+    assert summary["after"]["cost_total"] == pytest.approx(own_cost(study, before.assign(**change)))
+
+
+def test_a_visitors_stop_belongs_to_the_zone_where_the_trip_starts():
+    zones = pd.DataFrame({"zone": IDS, "external": np.arange(16) == 15})
+    study = evopt.Study(town({"demand.model": "drivers"}, zones=zones))
+    comparison, evaluated = study.compare(BEFORE, BEFORE), study.evaluate(BEFORE).summary
+    assert comparison.zones.evs_charging.iloc[-1] > 0
+    stops = evaluated["evaluation"]["evs_charging"]
+    assert comparison.zones.evs_charging.sum() == pytest.approx(stops)
+
+
+def test_a_set_that_all_the_years_cannot_pay_for_is_warned_of():
+    years = [{"year": 2030 + n, "ev_share": 0.01, "budget": 200_000} for n in range(2)]
+    (warning,) = evopt.Study(town({"years": years})).compare(BEFORE[:1], BEFORE).summary["warnings"]
+    assert "after the change cost 533,124, over the budgets of [[years]] (400,000)" in warning
 
 
 def test_serving_nobody_is_not_shown_as_a_shorter_wait():

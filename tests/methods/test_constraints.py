@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import evopt
-from evopt.data.targets import Cover
+from evopt.data.targets import CapitalShare, Cover
 from evopt.methods import constraints
 from evopt.scenario.programme import TargetSettings
 from tests.town import IDS, TIME_MIN, town
@@ -59,3 +59,10 @@ def test_a_cover_needs_weights_that_add_up_to_one(weights):
     words = {"name": "some_share", "label": "", "achievement": ""}
     with pytest.raises(ValueError, match="add up to 1"):
         Cover(share=1, weights=np.array(weights), covers=np.ones((1, 2), bool), **words)
+
+
+def test_spending_nothing_more_meets_a_share_only_if_what_is_built_does():
+    words = {"name": "some_share", "label": "", "achievement": "", "where": ""}
+    half = CapitalShare(share=0.5, counts=np.array([True, False]), **words)
+    assert half.after(np.array([100.0, 100.0])).standing(np.zeros(2)).met
+    assert not half.after(np.array([99.0, 100.0])).standing(np.zeros(2)).met

@@ -164,6 +164,21 @@ def test_a_kept_station_has_the_power_of_its_row():
     assert (kept.power_kw, kept.capital) == (150, 180_125 + 2 * 76_250)
 
 
+def test_a_dear_site_is_kept_beside_a_cheaper_one_in_its_place():
+    sites = pd.DataFrame({"site": ["cheap", "dear"], "zone": IDS[5], "site_cost": [0, 500_000]})
+    study = evopt.Study(town({"plan.model": "decomposed"}, sites=sites))
+    free, kept = study.plan().summary, study.plan(keep=table(dear=9))
+    assert chargers_of(kept.stations) == {"dear": 9}
+    extra = kept.summary["location"]["objective"] - free["location"]["objective"]
+    assert extra == pytest.approx(500_000 / 3650)
+
+
+def test_a_kept_station_is_not_said_to_be_built_for_want_of_another():
+    study = evopt.Study(town(sites=pd.DataFrame({"zone": IDS[5:6]})))
+    assert study.plan().summary["only_option_stations"] == [53]
+    assert study.plan(keep=table(at_53=9)).summary["only_option_stations"] == []
+
+
 def test_kept_stations_are_built_as_soon_as_the_budgets_allow():
     def phases(first_budget):
         years = [{"year": 2030, "ev_share": 0.01, "budget": first_budget}]

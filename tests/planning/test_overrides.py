@@ -174,7 +174,7 @@ OTHER = {
 }
 # Any other setting must change some base's plan, which shows that a stale step would be noticed.
 SEEN_IN_NO_TABLE = {"format", "currency", "units", "plan.time_limit_s"}
-ONLY_REFUSED = {"network.length_unit", "skims.time_unit", "zones.crs"}
+ONLY_REFUSED = {"fleet.name", "network.length_unit", "skims.time_unit", "zones.crs"}
 
 
 def every_key(table=evopt.Scenario, prefix=""):
@@ -221,6 +221,7 @@ def studies(folder):
     skims = {"skims": {"path": "skims.csv", "periods": {"AM": 0, "PM": 14}, "time": "time"}}
     fleet = [{"name": "small", "share": 0.5}, {"name": "large", "share": 0.5, "battery_kwh": 90}]
     drivers = {"demand.model": "drivers", "demand.ev_share": 0.04}
+    faulty = ZONES.assign(population="many", priority="perhaps")
     bases = [
         {
             "traffic.model": "dynamic",
@@ -229,8 +230,8 @@ def studies(folder):
             "targets.coverage_min": 20,
             "tariff": {"energy_per_kwh": 0.1, "demand_per_kw_month": 15, "price_per_kwh": 0.4},
         },
-        drivers | {"drivers.sessions": SESSIONS},
-        drivers | {"demand.hours": [5, 20], "drivers.registered": 900},
+        drivers | {"drivers.sessions": SESSIONS, "demand.hours": [5, 20]},
+        drivers | {"drivers.registered": 900},
         {
             **drivers,
             "demand.from_zones": True,
@@ -238,7 +239,11 @@ def studies(folder):
             "charger.types": [{"power_kw": 50, "station": 5e4, "charger": 3e4}, {"power_kw": 150}],
         },
         skims | {"demand": {"trips": TRIPS, "ev_share": 0.3}, "plan.model": "decomposed"},
-        {"demand.evs": EVS, "fleet": fleet},
+        {
+            "demand.evs": EVS.assign(vehicle=["small", ""] * 30),
+            "fleet": fleet,
+            "zones.path": faulty,
+        },
     ]
     studies = [evopt.Study(town.with_overrides(base), jobs=1) for base in bases]
     evopt.simulate_traffic(studies[0].scenario).write(folder / "simulated")

@@ -68,6 +68,7 @@ def test_files_are_read_when_a_study_is_made_and_never_again(tmp_path):
         ({"plan.budget": 1e6, "evaluation.choice": "informed", "currency": "EUR"}, ""),
         ({"targets.p95_wait_min": 9, "plan.days": 4, "evaluation.days": 6}, ""),
         ({"charger.power_kw": 150, "costs.site": 1}, "location"),
+        ({"plan.model": "decomposed"}, "location"),
         ({"seed": 3, "demand.ev_share": 0.1, "drivers.work_plug": 0.5}, "days location"),
         ({"traffic.iterations": 2}, "traffic days location"),
         ({"sites.path": pd.DataFrame({"zone": IDS[:9]})}, "read days location"),
@@ -143,3 +144,16 @@ def test_a_step_that_was_interrupted_is_done_again(monkeypatch):
 def test_a_study_needs_a_scenario():
     with pytest.raises(TypeError, match="from_toml"):
         evopt.Study("scenario.toml")
+
+
+def test_fitted_settings_are_shown_in_the_report_and_left_unset_in_the_scenario(tmp_path):
+    starts = pd.date_range("2025-03-03 08:00", periods=200, freq="37min")
+    log = pd.DataFrame({"start": starts, "minutes": 60, "kwh": 28})
+    study = evopt.Study(town({"demand.model": "drivers", "drivers.sessions": log}))
+    plan = study.plan()
+    plan.write(tmp_path)
+    overhead_min = plan.summary["calibration"]["fitted"]["charger.overhead_min"]
+    assert overhead_min > 10
+    settings = (tmp_path / "report.html").read_text("utf-8").partition('class="settings"')[2]
+    assert f"{overhead_min:g} min" in settings.partition("</table>")[0]
+    assert evopt.Scenario.from_toml(tmp_path / "scenario.toml").charger.overhead_min == 5

@@ -174,7 +174,8 @@ def _warn_of_idle_settings(scenario: Scenario) -> None:
     kind = next(kind for kind in _IDLE_WITH if getattr(demand, kind))
     warn_of_idle(scenario, f"With demand.{kind}", *(f"demand.{key}" for key in _IDLE_WITH[kind]))
     idle = "soc" if follows_drivers(scenario) else "drivers"
-    if getattr(scenario, idle).model_dump() != type(getattr(scenario, idle))().model_dump():
+    given = getattr(scenario, idle)
+    if given.model_dump(warnings=False) != type(given)().model_dump():
         under = "demand.evs" if demand.evs else f'demand.model = "{demand.model}"'
         warn(f"With {under}, the settings of [{idle}] have no effect.")
     elif scenario.drivers.sessions is None and scenario.drivers.diaries is None:
