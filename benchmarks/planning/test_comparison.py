@@ -1,6 +1,7 @@
 """A comparison on a study that is in memory, beside the command that evaluates one plan."""
 
 from itertools import count
+from statistics import median
 
 import pandas as pd
 
@@ -20,10 +21,14 @@ def time_comparisons(benchmark, data_dir, folder, package):
         after.loc[row, "site"] = min(free, key=lambda site: abs(site - before.site[row]))
         summaries.append(study.compare(before, after).summary)
 
-    first_s = best_seconds(move_another_station, 1)
-    benchmark.pedantic(move_another_station, rounds=10)
-    command = ("-m", "evopt", "evaluate", toml, "--stations", stations, "-o", folder / "out")
-    evaluate_s = min(run_python(*command, "--quiet", package=package).seconds for _ in range(3))
+    def evaluate():
+        command = ("-m", "evopt", "evaluate", toml, "--stations", stations, "-o", folder / "out")
+        evaluations_s.append(run_python(*command, "--quiet", package=package).seconds)
+
+    first_s, evaluations_s = best_seconds(move_another_station, 1), []
+    # Taking turns lets a slow spell of the machine fall on both alike.
+    benchmark.pedantic(move_another_station, setup=evaluate, rounds=7)
+    evaluate_s = median(evaluations_s)
     benchmark.extra_info.update(
         first_comparison_s=first_s,
         evaluate_s=evaluate_s,

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from uuid import UUID, uuid4
 
 LOGGER_NAME = "evopt"
 
@@ -20,14 +21,22 @@ class Journal:
 
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
-    seconds: dict[str, float] = field(default_factory=dict)
+    # Each stage's name and seconds, under an id, so that one which is absorbed twice counts once.
+    stages: dict[UUID, tuple[str, float]] = field(default_factory=dict)
     quiet: bool = False
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        """By the name of the stage."""
+        totals: dict[str, float] = {}
+        for name, seconds in self.stages.values():
+            totals[name] = totals.get(name, 0.0) + seconds
+        return totals
 
     def absorb(self, other: "Journal") -> None:
         self.warnings += [text for text in other.warnings if text not in self.warnings]
         self.assumptions += [text for text in other.assumptions if text not in self.assumptions]
-        for name, seconds in other.seconds.items():
-            self.seconds[name] = self.seconds.get(name, 0.0) + seconds
+        self.stages |= other.stages
 
 
 _current: ContextVar[Journal | None] = ContextVar("evopt_journal", default=None)
@@ -82,5 +91,4 @@ def stage(name: str, doing: str) -> Iterator[None]:
     progress(doing)
     started = time.perf_counter()
     yield
-    seconds = _journal().seconds
-    seconds[name] = seconds.get(name, 0.0) + time.perf_counter() - started
+    _journal().stages[uuid4()] = name, time.perf_counter() - started

@@ -1,11 +1,14 @@
+import itertools
 import shutil
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import evopt
+from evopt import _journal
 from evopt.planning import steps
 from evopt.planning.prepare import days
 from tests.town import IDS, assert_same_plan, town, without_timings, write_town
@@ -157,3 +160,10 @@ def test_fitted_settings_are_shown_in_the_report_and_left_unset_in_the_scenario(
     settings = (tmp_path / "report.html").read_text("utf-8").partition('class="settings"')[2]
     assert f"{overhead_min:g} min" in settings.partition("</table>")[0]
     assert evopt.Scenario.from_toml(tmp_path / "scenario.toml").charger.overhead_min == 5
+
+
+def test_a_kept_step_counts_once_in_the_seconds_however_often_it_is_used(monkeypatch):
+    monkeypatch.setattr(_journal, "time", SimpleNamespace(perf_counter=itertools.count().__next__))
+    study = evopt.Study(town(), jobs=1)
+    assert study.plan().summary["seconds"]["read"] == 1
+    assert study.compare(BEFORE, AFTER).summary["seconds"]["read"] == 1

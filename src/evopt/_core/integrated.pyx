@@ -94,8 +94,8 @@ def search_nearest(
     with nogil:
         out = search(dereference(model.model), view, is_open, exhaustive_sites, time_limit_s, run)
     chargers, history = to_array(out.chargers), to_array(out.history)
-    pool = to_array(out.pool_of_ev)
-    return chargers, out.cost, out.multipliers.capital, out.lower_bound, out.timed_out, history, pool
+    pool, multiplier = to_array(out.pool_of_ev), out.multipliers.capital
+    return chargers, out.cost, multiplier, out.lower_bound, out.timed_out, history, pool
 
 
 cdef class InformedDays:

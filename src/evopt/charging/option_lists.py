@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from evopt.data.travel import Evs
 
 # A planner may go back and forth between two plans that have little in common.
 _SETS_KEPT = 2
+_CHOICES_KEPT = 4  # sets of stations, since one plan is usually the `before` of many comparisons
 _MOST_EVS = 1_000_000  # whose lists are kept for each set, which take about 200 MB
 _MOST_NEW_POOLS = 16  # beyond this many, listing the options afresh is quicker
 
@@ -43,21 +45,25 @@ class OptionLists:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._recent: deque[_Lists] = deque(maxlen=_SETS_KEPT)
+        # For all that settles the drivers' choices, it gives a table of each day's pool by EV.
+        self._chosen: Callable[..., dict[int, Indices]] = lru_cache(_CHOICES_KEPT)(lambda *_: {})
 
     def chooser(self, stations: Stations, choice: replay.Choice) -> Callable[[int, Evs], Visits]:
         """A function from a fresh day's number and EVs to their visits to these stations."""
         model, chargers, pools = stations.model, stations.chargers, stations.model.pools
         lists, pool_of_listed = self._lists_for(pools.model)
         by_pool = pools.total(chargers)
+        chosen = self._chosen(tuple(pools.model.fingerprints()), by_pool.tobytes(), choice)
 
         def choose(number: int, evs: Evs) -> Visits:
             if (number + 1) * len(evs) > _MOST_EVS:
                 return replay.choose(model, evs, chargers, choice, 1)
             if number not in lists.days:
                 lists.days.setdefault(number, ListedDay(lists.model.kernel, evs))
-            day = lists.days[number]
-            pool = day.choose(pools.model.kernel, pool_of_listed, by_pool, choice == "informed")
-            return replay.send(model, evs, chargers, pool, 1)
+            if number not in chosen:
+                day, informed = lists.days[number], choice == "informed"
+                chosen[number] = day.choose(pools.model.kernel, pool_of_listed, by_pool, informed)
+            return replay.send(model, evs, chargers, chosen[number], 1)
 
         return choose
 
