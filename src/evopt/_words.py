@@ -56,3 +56,9 @@ def length_units() -> tuple[float, str, str]:
 def proven(gap: float, decimals: int) -> str:
     """As a percentage rounded up, since a gap is a guarantee."""
     return f"{math.ceil(round(gap * 10 ** (decimals + 2), 6)) / 10**decimals:.{decimals}f}%"
+
+
+def achieved(share: float) -> str:
+    """As a percentage rounded down, so that a user who then asks for this figure can have it."""
+    percent = share if math.isnan(share) else math.floor(share * 1000 + 1e-6) / 10
+    return f"{percent:g}%"

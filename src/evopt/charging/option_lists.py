@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 
 import numpy as np
@@ -25,16 +25,17 @@ _MOST_NEW_POOLS = 16  # beyond this many, listing the options afresh is quicker
 class _Lists:
     """The options at one set of stations' pools, by fresh day."""
 
-    def __init__(self, model: ChargingModel) -> None:
-        self.model, self.fingerprints = model, model.fingerprints()
+    def __init__(self, model: ChargingModel, fingerprints: tuple[Hashable, ...]) -> None:
+        self.model, self.fingerprints = model, fingerprints
         self.days: dict[int, ListedDay] = {}
 
-    def pools_in(self, model: ChargingModel) -> Indices | None:
-        """Each listed pool's number in another model, or -1; None if the lists do not suit it."""
-        number = {fingerprint: at for at, fingerprint in enumerate(model.fingerprints())}
+    def pools_in(self, fingerprints: tuple[Hashable, ...]) -> Indices | None:
+        """Each listed pool's number among these, or -1; None if the lists do not suit them."""
+        number = {fingerprint: at for at, fingerprint in enumerate(fingerprints)}
         pools = np.array([number.get(each, -1) for each in self.fingerprints], np.int32)
         shared = pools[pools >= 0]
-        is_alike = model.sites - len(shared) <= _MOST_NEW_POOLS and 2 * len(shared) >= len(pools)
+        new_pools = len(fingerprints) - len(shared)
+        is_alike = new_pools <= _MOST_NEW_POOLS and 2 * len(shared) >= len(pools)
         # Options of equal cost are listed in the order of their pools, so that must be the same.
         return pools if is_alike and np.all(np.diff(shared) > 0) else None
 
@@ -51,9 +52,10 @@ class OptionLists:
     def chooser(self, stations: Stations, choice: replay.Choice) -> Callable[[int, Evs], Visits]:
         """A function from a fresh day's number and EVs to their visits to these stations."""
         model, chargers, pools = stations.model, stations.chargers, stations.model.pools
-        lists, pool_of_listed = self._lists_for(pools.model)
+        fingerprints = tuple(pools.model.fingerprints())
+        lists, pool_of_listed = self._lists_for(pools.model, fingerprints)
         by_pool = pools.total(chargers)
-        chosen = self._chosen(tuple(pools.model.fingerprints()), by_pool.tobytes(), choice)
+        chosen = self._chosen(fingerprints, by_pool.tobytes(), choice)
 
         def choose(number: int, evs: Evs) -> Visits:
             if (number + 1) * len(evs) > _MOST_EVS:
@@ -67,13 +69,15 @@ class OptionLists:
 
         return choose
 
-    def _lists_for(self, model: ChargingModel) -> tuple[_Lists, Indices]:
+    def _lists_for(
+        self, model: ChargingModel, fingerprints: tuple[Hashable, ...]
+    ) -> tuple[_Lists, Indices]:
         with self._lock:
             for lists in self._recent:
-                if (pools := lists.pools_in(model)) is not None:
+                if (pools := lists.pools_in(fingerprints)) is not None:
                     self._recent.remove(lists)
                     break
             else:
-                lists, pools = _Lists(model), np.arange(model.sites, dtype=np.int32)
+                lists, pools = _Lists(model, fingerprints), np.arange(model.sites, dtype=np.int32)
             self._recent.appendleft(lists)
         return lists, pools

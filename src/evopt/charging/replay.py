@@ -43,7 +43,7 @@ def total_waits_h(visits: Visits, counts: Indices, jobs: int = 1) -> Floats:
 def resampled_waits_h(
     visits: Visits, counts: Indices, days: int, resamples: int, jobs: int = 1
 ) -> Floats:
-    """The same with the EVs dealt at random among `days`, summed over that many `resamples`."""
+    """The same with the EVs split at random among `days`, summed over that many `resamples`."""
     return kernel.simulate_resampled_waits_h(visits, counts, days, resamples, jobs)
 
 

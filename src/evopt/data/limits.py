@@ -1,6 +1,7 @@
 """Every limit and target that a plan must keep, and how any plan stands against them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -96,3 +97,10 @@ class Limits:
         # If n long waits are allowed, then n + margin x root(n) is a twentieth of the EVs.
         root = (math.sqrt(self.wait_margin**2 + 0.2 * len(wait_h)) - self.wait_margin) / 2
         return 60 * float(np.quantile(wait_h, 1 - root**2 / len(wait_h)))
+
+
+def years_standing(capital: float, budgets: Sequence[float]) -> Standing:
+    """New capital beside the budgets of all the years together."""
+    total = sum(budgets)
+    shortfall = f"cost {capital:,.0f}, over the budgets of [[years]] ({total:,.0f})"
+    return Standing("years", total, capital, shortfall)

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
+from evopt._words import achieved
 from evopt.data.arrays import Flags, Floats, Indices
 
 _ROUNDING = 1e-9
@@ -49,9 +50,8 @@ class Target:
         return f"targets.{self.name}"
 
     def _standing(self, reached: float) -> Standing:
-        # It is rounded down, so that a user who then asks for this figure can have it.
-        percent = reached if math.isnan(reached) else math.floor(reached * 1000 + 1e-6) / 10
-        shortfall = f"{self.achievement.format(f'{percent:g}%')}, under {self.key} ({self.share:g})"
+        achievement = self.achievement.format(achieved(reached))
+        shortfall = f"{achievement}, under {self.key} ({self.share:g})"
         return Standing(self.key, self.share, reached, shortfall, at_least=True)
 
 

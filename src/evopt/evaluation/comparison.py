@@ -41,7 +41,7 @@ class Stops(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Replayed:
+class Side:
     """One of the two sets of stations, and how it does on each day."""
 
     stations: Stations
@@ -61,7 +61,7 @@ class _DayRecord(NamedTuple):
 
 def replay_both(
     instances: Sequence[Instance], chargers: Sequence[Indices], lists: OptionLists, jobs: int
-) -> list[Replayed]:
+) -> list[Side]:
     """The instances are of one study, and differ only in their sites."""
     scenario, days, zones = instances[0].scenario, instances[0].days, len(instances[0].inputs.zones)
     sets = [instance.stations(own, jobs) for instance, own in zip(instances, chargers, strict=True)]
@@ -74,11 +74,12 @@ def replay_both(
 
     def replay(number: int) -> list[_DayRecord]:
         day, records = days.fresh(number), []
+        home = _home_zones(day)
         is_kept = number == 0 or scenario.targets.p95_wait_min is not None
         for stations, choose in zip(sets, choosers, strict=True):
             visits = choose(number, day.evs)
             wait_h = waits_h(visits, stations.chargers)
-            by_zone = _sums(visits, wait_h, _home_zones(day), zones)
+            by_zone = _sums(visits, wait_h, home, zones)
             by_station = _sums(visits, wait_h, visits.site, len(stations))
             kept = (visits, wait_h) if is_kept else (None, None)
             records.append(_DayRecord(by_zone, by_station, *kept))
@@ -108,12 +109,12 @@ def _sums(visits: Visits, wait_h: Floats, group: Indices, groups: int) -> Floats
 
 
 def _gathered(
-    instance: Instance, stations: Stations, records: Sequence[_DayRecord], side: str
-) -> Replayed:
+    instance: Instance, stations: Stations, records: Sequence[_DayRecord], when: str
+) -> Side:
     """It also warns of each limit that the stations break."""
     kept = [(day.visits, day.wait_h) for day in records if day.visits and day.wait_h is not None]
-    warn_of_day(stations, kept[0][0], f" {side}")
-    limits, subject = limits_of(instance), f"The stations {side}"
+    warn_of_day(stations, kept[0][0], f" {when}")
+    limits, subject = limits_of(instance), f"The stations {when}"
     standings = limits.standings(stations.sites, stations.chargers)
     if math.isfinite(limits.p95_wait_min):
         station = np.concatenate([visits.site for visits, _ in kept])
@@ -122,7 +123,7 @@ def _gathered(
             limits.wait_standing(p95_wait_by_station(wait_min, station, len(stations)))
         )
     fits_the_years(instance.scenario, stations.sites.new_capital(stations.chargers).sum(), subject)
-    return Replayed(
+    return Side(
         stations,
         Stops(*np.stack([day.by_zone for day in records], axis=1)),
         Stops(*np.stack([day.by_station for day in records], axis=1)),

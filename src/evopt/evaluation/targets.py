@@ -9,7 +9,7 @@ import numpy as np
 
 from evopt._journal import warn
 from evopt.charging.stations import Outcome, Stations
-from evopt.data.limits import WAIT, Limits
+from evopt.data.limits import WAIT, Limits, years_standing
 from evopt.data.summary import TargetFigures, WithoutTargets
 from evopt.data.targets import Standing, is_within
 from evopt.data.travel import Days
@@ -72,9 +72,10 @@ def standing_figures(
 
 def fits_the_years(scenario: Scenario, spent: float, subject: str) -> bool:
     """Whether the budgets of all the years can pay for this, with a warning if they cannot."""
-    if not (fits := is_within(spent, total := sum(budgets_of(scenario)))):
-        warn(f"{subject} cost {spent:,.0f}, over the budgets of [[years]] ({total:,.0f}).")
-    return fits
+    standing = years_standing(spent, budgets_of(scenario))
+    if not standing.met:
+        warn(f"{subject} {standing.shortfall}.")
+    return standing.met
 
 
 def _warn_of_years(scenario: Scenario, spent: float) -> None:

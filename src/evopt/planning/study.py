@@ -17,8 +17,8 @@ from evopt.planning.prepare.commitments import Commitments
 from evopt.planning.prepare.preflight import check_proposal
 from evopt.planning.prepare.proposal import (
     Proposal,
-    Source,
     StationTable,
+    TableSource,
     read_proposal,
     source_of,
     warn_of_deleted_rows,
@@ -232,7 +232,7 @@ def study_of(steps: Steps) -> Study:
     return study
 
 
-def _proposal(steps: Steps, source: Source, *, to_compare: bool) -> Proposal:
+def _proposal(steps: Steps, source: TableSource, *, to_compare: bool) -> Proposal:
     area = steps.area()
     proposal = read_proposal(source, steps.scenario, area.inputs, to_compare=to_compare)
     check_proposal(steps.scenario, area, proposal, steps.jobs)

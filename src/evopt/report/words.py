@@ -3,7 +3,7 @@
 import math
 from typing import TypeGuard
 
-from evopt._words import currency, money_sign
+from evopt._words import achieved, currency, money_sign
 
 UNKNOWN = "\N{EN DASH}"
 
@@ -67,7 +67,7 @@ def percent(share: float | None) -> str:
 
 def share(part: float | None) -> str:
     """Against a target, so rounded down."""
-    return f"{math.floor(part * 1000 + 1e-6) / 10:g}%" if known(part) else UNKNOWN
+    return achieved(part) if known(part) else UNKNOWN
 
 
 def rate(value: float) -> str:

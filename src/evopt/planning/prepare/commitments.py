@@ -12,12 +12,12 @@ from evopt._journal import assume
 from evopt._words import counted, listing
 from evopt.data.arrays import Indices, Labels
 from evopt.data.inputs import Inputs
-from evopt.data.limits import Limits
+from evopt.data.limits import Limits, years_standing
 from evopt.data.sites import Sites
 from evopt.data.summary import CommitmentFigures
 from evopt.io.labels import Index, texts_of
 from evopt.methods.integrated.years import first_year_to_afford
-from evopt.planning.prepare.proposal import Source, read_rows, refuse_fewer, warn_of_sizes
+from evopt.planning.prepare.proposal import TableSource, read_rows, refuse_fewer, warn_of_sizes
 from evopt.scenario import Scenario, budgets_of
 
 
@@ -26,14 +26,14 @@ class Commitments:
     """The arguments `keep` and `exclude` of a plan, matched to the scenario's sites."""
 
     inputs: Inputs  # with the file of kept stations, and any sites that only it has
-    source: Source | None
+    source: TableSource | None
     kept: Labels
     chargers: Indices  # by kept site; 0 where the table says to build nothing
     excluded: Labels
 
     @classmethod
     def read(
-        cls, keep: Source | None, exclude: object, scenario: Scenario, inputs: Inputs
+        cls, keep: TableSource | None, exclude: object, scenario: Scenario, inputs: Inputs
     ) -> Self | None:
         """None if nothing is decided."""
         named = _ids_in(exclude)
@@ -84,13 +84,9 @@ class Commitments:
         """Refuse kept stations that break a limit by themselves, and say what was decided."""
         plan, committed, budgets = scenario.plan, sites.committed, budgets_of(scenario)
         limits = Limits.of_plan(plan.budget, plan.max_stations)
-        broken = [each.shortfall for each in limits.standings(sites, committed) if not each.met]
         capital = float(sites.new_capital(committed).sum())
-        if (paid_by := first_year_to_afford(capital, budgets)) is None:
-            broken.append(
-                f"cost {capital:,.0f}, over the budgets of [[years]] ({sum(budgets):,.0f})"
-            )
-        if broken:
+        standings = [*limits.standings(sites, committed), years_standing(capital, budgets)]
+        if broken := [each.shortfall for each in standings if not each.met]:
             subject, remedy = f"The stations in {self.source}", "Keep fewer, or raise that limit."
             raise InputError(*(f"{subject} {words}. {remedy}" for words in broken))
         commitments = self.figures()
@@ -101,6 +97,7 @@ class Commitments:
                 "bound holds only for plans that do the same."
             )
         if capital and scenario.years:
+            paid_by = first_year_to_afford(capital, budgets)
             year = scenario.years[paid_by or 0].year
             assume(
                 f"The kept stations have first call on the budgets, and all stand by {year}"

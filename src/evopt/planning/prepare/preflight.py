@@ -71,6 +71,7 @@ def check_proposal(scenario: Scenario, area: StudyArea, proposal: Proposal, jobs
     """The same for stations that are only evaluated, which may break any limit."""
     warn_of_slips(scenario)
     if scenario.targets.model_fields_set:
+        # This refuses a target that the inputs cannot measure, before any traffic is simulated.
         limits_at(
             scenario, proposal.inputs, at_free_flow(proposal.inputs, area, jobs), proposal.sites
         )

@@ -21,7 +21,7 @@ from evopt.scenario import Scenario
 from evopt.scenario.base import InMemory
 
 StationTable: TypeAlias = pd.DataFrame | str | PathLike[str]
-Source = Path | InMemory
+TableSource = Path | InMemory
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Proposal:
     inputs: Inputs  # with the proposal's own file, and any sites that only it has
     sites: Sites  # those that have or may have a charger
     chargers: Indices  # by site
-    source: Source
+    source: TableSource
     listed: frozenset[str]  # the ids of the sites that have a row
 
     def without_empty_sites(self) -> Self:
@@ -39,7 +39,7 @@ class Proposal:
         return replace(self, sites=self.sites.take(has_some), chargers=self.chargers[has_some])
 
 
-def source_of(table: StationTable, name: str) -> Source:
+def source_of(table: StationTable, name: str) -> TableSource:
     """`name` is what messages call a table that is not a file."""
     if isinstance(table, str | PathLike):
         return Path(table)
@@ -54,7 +54,7 @@ def source_of(table: StationTable, name: str) -> Source:
 
 
 def read_proposal(
-    source: Source, scenario: Scenario, inputs: Inputs, *, to_compare: bool = False
+    source: TableSource, scenario: Scenario, inputs: Inputs, *, to_compare: bool = False
 ) -> Proposal:
     """A proposal that breaks a limit is still evaluated, with a warning.
 
@@ -104,7 +104,7 @@ def warn_of_deleted_rows(before: Proposal, after: Proposal) -> None:
 
 
 def read_rows(
-    source: Source, scenario: Scenario, inputs: Inputs, *, picks_power: bool
+    source: TableSource, scenario: Scenario, inputs: Inputs, *, picks_power: bool
 ) -> tuple[ProposalRows, Inputs]:
     """Each station with its power settled, and the inputs with the table's own sites and file."""
     rows = read_stations(
@@ -128,7 +128,7 @@ def read_rows(
     return rows, replace(inputs, sites=table, joins=rows.joins, files=files)
 
 
-def refuse_fewer(source: Source, sites: Sites, chargers: Indices) -> None:
+def refuse_fewer(source: TableSource, sites: Sites, chargers: Indices) -> None:
     if np.any(fewer := chargers < sites.existing_chargers):
         first = np.argmax(fewer)
         raise InputError(
@@ -138,7 +138,7 @@ def refuse_fewer(source: Source, sites: Sites, chargers: Indices) -> None:
         )
 
 
-def warn_of_sizes(source: Source, sites: Sites, chargers: Indices) -> None:
+def warn_of_sizes(source: TableSource, sites: Sites, chargers: Indices) -> None:
     outside: Flags = (chargers < sites.min_chargers) | (chargers > sites.max_chargers)
     if np.any(outside := outside & (chargers > sites.existing_chargers)):
         warn(

@@ -10,7 +10,7 @@ from evopt._journal import Journal
 from evopt.data.arrays import Floats
 from evopt.data.results import ComparisonResults
 from evopt.data.summary import ComparedStations, ComparisonSummary
-from evopt.evaluation.comparison import Replayed, Stops
+from evopt.evaluation.comparison import Side, Stops
 from evopt.evaluation.confidence import ci95, ratio_by_day
 from evopt.io.labels import in_order, texts_of
 from evopt.methods.instance import Instance
@@ -18,7 +18,7 @@ from evopt.planning.results.summary import RESULTS_FORMAT, journal_entries
 
 
 def comparison_results(
-    instance: Instance, before: Replayed, after: Replayed, sources: list[str], journal: Journal
+    instance: Instance, before: Side, after: Side, sources: list[str], journal: Journal
 ) -> ComparisonResults:
     return ComparisonResults(
         _stations_table(instance, before, after),
@@ -28,7 +28,7 @@ def comparison_results(
 
 
 def _summary(
-    instance: Instance, before: Replayed, after: Replayed, sources: list[str], journal: Journal
+    instance: Instance, before: Side, after: Side, sources: list[str], journal: Journal
 ) -> ComparisonSummary:
     parts_before, parts_after = _cost_parts(before), _cost_parts(after)
     by_part = {name: parts_after[name] - parts_before[name] for name in parts_after}
@@ -57,7 +57,7 @@ def _summary(
     }
 
 
-def _figures(side: Replayed, source: str) -> ComparedStations:
+def _figures(side: Side, source: str) -> ComparedStations:
     stations = side.stations
     cost, cost_ci95 = _estimate(np.sum(list(_cost_parts(side).values()), axis=0))
     return {
@@ -74,14 +74,14 @@ def _figures(side: Replayed, source: str) -> ComparedStations:
     }
 
 
-def _zones_table(instance: Instance, before: Replayed, after: Replayed) -> pd.DataFrame:
+def _zones_table(instance: Instance, before: Side, after: Side) -> pd.DataFrame:
     zones, costs = instance.inputs.zones, instance.costs
 
     def of_drivers(stops: Stops) -> Floats:
         hours = stops.charge_h + stops.detour_h + stops.wait_h
         return costs.of_time(hours) + costs.of_unserved(stops.unserved)
 
-    def of_stations(side: Replayed) -> Floats:
+    def of_stations(side: Side) -> Floats:
         sites, chargers = side.stations.sites, side.stations.chargers
         return np.bincount(sites.zone, costs.of_stations(sites, chargers), len(zones)).astype(float)
 
@@ -101,12 +101,12 @@ def _zones_table(instance: Instance, before: Replayed, after: Replayed) -> pd.Da
     )
 
 
-def _stations_table(instance: Instance, before: Replayed, after: Replayed) -> pd.DataFrame:
+def _stations_table(instance: Instance, before: Side, after: Side) -> pd.DataFrame:
     """A row for each site that has a station in either set."""
     ids = in_order([*texts_of(before.stations.sites.ids), *texts_of(after.stations.sites.ids)])
     row_of = {site: row for row, site in enumerate(texts_of(ids))}
 
-    def by_row(side: Replayed) -> dict[str, np.ndarray]:
+    def by_row(side: Side) -> dict[str, np.ndarray]:
         """Each of a side's figures, with its last axis spread over the table's rows."""
         sites, chargers = side.stations.sites, side.stations.chargers
         rows = [row_of[site] for site in texts_of(sites.ids)]
@@ -159,7 +159,7 @@ def _stations_table(instance: Instance, before: Replayed, after: Replayed) -> pd
     )
 
 
-def _parts_by_station(side: Replayed) -> dict[str, Floats]:
+def _parts_by_station(side: Side) -> dict[str, Floats]:
     """Each is days x stations."""
     stations, stops = side.stations, side.by_station
     parts = stations.costs.parts(
@@ -168,7 +168,7 @@ def _parts_by_station(side: Replayed) -> dict[str, Floats]:
     return {name: np.broadcast_to(part, stops.served.shape) for name, part in parts.items()}
 
 
-def _cost_parts(side: Replayed) -> dict[str, Floats]:
+def _cost_parts(side: Side) -> dict[str, Floats]:
     """Each is by day."""
     parts = {name: part.sum(axis=1) for name, part in _parts_by_station(side).items()}
     return parts | {"unserved": side.stations.costs.of_unserved(side.by_zone.unserved.sum(axis=1))}
@@ -178,7 +178,7 @@ def _waits_min(stops: Stops) -> Floats:
     return 60 * ratio_by_day(stops.wait_h, stops.served)
 
 
-def _mean_wait_min(side: Replayed) -> Floats:
+def _mean_wait_min(side: Side) -> Floats:
     """By day. It is 0 where nobody is served, as in a plan's summary."""
     everyone = Stops(*(each.sum(axis=1, keepdims=True) for each in side.by_station))
     return np.nan_to_num(_waits_min(everyone)[:, 0])
